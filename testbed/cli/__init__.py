@@ -1,0 +1,31 @@
+"""The `testbed` command. Commands import what they need when they run, so help is quick."""
+
+import sys
+
+import typer
+
+from testbed.cli import data
+from testbed.cli.console import tell
+from testbed.errors import TestbedError
+
+__all__ = ["main"]
+
+app = typer.Typer(
+    help="Find out how well an EMG decoder would let a person use a prosthetic hand.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.add_typer(data.app, name="data")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit: 0 done, 1 a fault, 2 bad input, 130 interrupted."""
+    try:
+        app(arguments, prog_name="testbed")
+    except TestbedError as error:
+        tell(f"error: {error}", style="red")
+        sys.exit(error.exit_status)
+    except OSError as error:
+        tell(f"error: {error}", style="red")
+        sys.exit(1)

@@ -1,0 +1,51 @@
+"""The base of every block of settings."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic_core import PydanticCustomError
+
+from testbed.errors import unknown_name
+
+
+def problem_at(key: str | int | tuple[str | int, ...], message: str) -> PydanticCustomError:
+    """An error for a validator to raise, which points at a key below the value it checks."""
+    below = key if isinstance(key, tuple) else (key,)
+    return PydanticCustomError("problem_at", "{message}", {"message": message, "below": below})
+
+
+class Settings(BaseModel):
+    """Frozen, finite, and strict about keys, whose case is ignored."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, given: Any) -> Any:
+        if given is None:  # A heading whose lines are all commented out.
+            return {}
+        if not isinstance(given, dict):
+            return given
+        checked = {}
+        for key, value in given.items():
+            name = str(key).strip().lower()
+            if name not in cls.model_fields:
+                raise problem_at(str(key), unknown_name("key", key, cls.model_fields))
+            checked[name] = value
+        return checked
+
+
+def one_of(kind: str, valid: Iterable[str]) -> BeforeValidator:
+    """For `Annotated[str, ...]`: a name from `valid`, in any case."""
+    choices = tuple(valid)
+
+    def check(given: Any) -> str:
+        name = str(given).strip().lower()
+        if name not in choices:
+            raise ValueError(unknown_name(kind, given, choices))
+        return name
+
+    return BeforeValidator(check)

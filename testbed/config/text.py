@@ -1,0 +1,52 @@
+"""Bytes to text, however an editor or a spreadsheet saved them."""
+
+import codecs
+from pathlib import Path
+
+from testbed.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16, whose mark begins the same way.
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def detect_encoding(head: bytes) -> str:
+    """The encoding of a file that begins with `head`: by its mark, else UTF-8, else Windows'."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    if head[1::2].count(0) > len(head) / 4:
+        return "utf-16-le"
+    if head[0::2].count(0) > len(head) / 4:
+        return "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def decode_text(raw: bytes) -> str:
+    """Decode a whole file, with line ends as `\\n` and no-break spaces as spaces."""
+    text = raw.decode(detect_encoding(raw), errors="replace")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def read_text(path: Path, limit_bytes: int) -> str:
+    """Read a small text file."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(limit_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path.") from error
+    if len(raw) > limit_bytes:
+        raise InputError(
+            f"{path}: over {limit_bytes // 1000} kB, which is too large for a settings file. "
+            "Check that this is the file you meant."
+        )
+    return decode_text(raw)

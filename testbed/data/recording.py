@@ -1,0 +1,76 @@
+"""A recording: signals on one clock, cut into takes."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from testbed.arrays import Floats
+
+REST = "rest"
+GRIP_MOVEMENTS = ("power", "lateral", "tripod", "pointer", "open")
+
+
+@dataclass(frozen=True)
+class Take:
+    """One repetition of one movement, with the rest on either side of it.
+
+    Sample indices, with `begin <= onset <= offset <= end`. The muscles work in `onset:offset`
+    and rest elsewhere. Takes never overlap, so a split by repetition shares no sample. A take
+    of `REST` has `onset == offset == end`.
+    """
+
+    movement: str
+    repetition: int
+    begin: int
+    onset: int
+    offset: int
+    end: int
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One person's signals.
+
+    Attributes:
+        emg: (samples, channels), in the file's own units.
+        imu: (samples, columns) on the EMG's clock, or None.
+        imu_sensors: for each IMU column, the EMG channel whose sensor carries it; empty when
+            the IMU belongs to no channel.
+        envelope: the EMG is already rectified and smoothed.
+        notes: what the reader changed or assumed, for the user to see.
+    """
+
+    name: str
+    rate_hz: float
+    emg: Floats
+    takes: tuple[Take, ...] = ()
+    imu: Floats | None = None
+    imu_sensors: tuple[int, ...] = ()
+    envelope: bool = False
+    synthetic: bool = False
+    notes: tuple[str, ...] = ()
+
+    @property
+    def channels(self) -> int:
+        return int(self.emg.shape[1])
+
+    @property
+    def imu_columns(self) -> int:
+        return 0 if self.imu is None else int(self.imu.shape[1])
+
+    @property
+    def movements(self) -> tuple[str, ...]:
+        """Every movement but rest, in order of appearance."""
+        return tuple(dict.fromkeys(t.movement for t in self.takes if t.movement != REST))
+
+    @property
+    def repetitions(self) -> tuple[int, ...]:
+        return tuple(sorted({take.repetition for take in self.takes}))
+
+    def with_repetitions(self, repetitions: Collection[int]) -> "Recording":
+        """Only these repetitions' takes. The signals are shared, so read them through takes."""
+        return replace(self, takes=tuple(t for t in self.takes if t.repetition in repetitions))
+
+    def with_movements(self, movements: Collection[str]) -> "Recording":
+        """Only the takes of these movements and of rest."""
+        kept = {*movements, REST}
+        return replace(self, takes=tuple(t for t in self.takes if t.movement in kept))
