@@ -1,0 +1,61 @@
+"""The recordings that have a name: bundled recipes, and public sets that can be fetched."""
+
+import os
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from testbed.config import Document, Settings, bundled_folder
+
+__all__ = ["PublicSet", "bundled_recipes", "cache_folder", "public_sets"]
+
+FileName = Annotated[str, Field(pattern=r"^\w[\w.-]*$")]
+Sha256 = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
+
+
+class PublicSet(Settings):
+    """Files that others recorded and published, one per subject."""
+
+    name: FileName
+    description: str
+    credit: str
+    licence: str
+    url: str
+    files: dict[FileName, Sha256]
+
+    @property
+    def folder(self) -> Path:
+        """Where the fetched files are kept."""
+        return cache_folder() / self.name
+
+    @property
+    def fetched(self) -> int:
+        """How many of the files are in the cache."""
+        return sum((self.folder / file).is_file() for file in self.files)
+
+
+class Catalogue(Settings):
+    format: Literal[1]
+    sets: tuple[PublicSet, ...]
+
+
+@cache
+def public_sets() -> dict[str, PublicSet]:
+    catalogue = Document.read(bundled_folder("recordings") / "catalogue.yaml").validate(Catalogue)
+    return {public.name: public for public in catalogue.sets}
+
+
+def bundled_recipes() -> dict[str, Path]:
+    paths = bundled_folder("recordings").glob("synthetic*.yaml")
+    return dict(sorted((path.stem, path) for path in paths))
+
+
+def cache_folder() -> Path:
+    """`TESTBED_CACHE`, or else the system's place for caches."""
+    if chosen := os.environ.get("TESTBED_CACHE"):
+        return Path(chosen).expanduser().absolute()
+    import pooch
+
+    return Path(pooch.os_cache("ilimb-testbed"))

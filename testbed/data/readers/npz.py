@@ -1,0 +1,132 @@
+"""The testbed's own format: a NumPy archive of `emg`, perhaps `imu`, and a JSON `header`."""
+
+import json
+from dataclasses import asdict
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, Field, ValidationError
+
+from testbed.data.recording import Recording, Take
+from testbed.errors import InputError
+
+__all__ = ["is_synthetic", "read", "save_recording"]
+
+FORMAT = 1
+_MEND = "Write it again with testbed.data.save_recording."
+
+
+class Header(BaseModel):
+    """All of a `Recording` but its signals."""
+
+    name: str
+    rate_hz: Annotated[float, Field(gt=0, allow_inf_nan=False)]
+    takes: tuple[Take, ...] = ()
+    imu_sensors: tuple[int, ...] = ()
+    envelope: bool = False
+    synthetic: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def save_recording(recording: Recording, path: Path) -> None:
+    """Write a new .npz file. An existing file is never replaced."""
+    if path.suffix.lower() != ".npz":
+        raise InputError(f"{path}: a recording is saved as .npz. End the name with that.")
+    if fault := _fault(recording):
+        raise InputError(f"{path}: not saved, because {fault}. Correct the recording first.")
+    header = {field: getattr(recording, field) for field in Header.model_fields}
+    header |= {"format": FORMAT, "takes": [asdict(take) for take in recording.takes]}
+    text = json.dumps(header, default=lambda scalar: scalar.item())
+    arrays: dict[str, Any] = {"header": np.array(text), "emg": recording.emg}
+    if recording.imu is not None:
+        arrays["imu"] = recording.imu
+    try:
+        file = path.open("xb")
+    except FileExistsError:
+        raise InputError(f"{path}: already exists. Choose another name, or move it.") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the folder.") from error
+    try:
+        with file:
+            np.savez_compressed(file, **arrays)
+    except BaseException:
+        path.unlink()
+        raise
+
+
+def read(path: Path) -> Recording:
+    arrays = _arrays(path, ("header", "emg", "imu"))
+    header = _header(path, arrays)
+    if "emg" not in arrays:
+        raise InputError(f"{path}: has no 'emg' array. {_MEND}")
+    recording = Recording(emg=arrays["emg"], imu=arrays.get("imu"), **dict(header))
+    if fault := _fault(recording):
+        raise InputError(f"{path}: {fault}. {_MEND}")
+    return recording
+
+
+def is_synthetic(path: Path) -> bool:
+    try:
+        return _header(path, _arrays(path, ("header",))).synthetic
+    except (InputError, OSError):
+        return False  # Reading it will say what is wrong.
+
+
+def _arrays(path: Path, names: tuple[str, ...]) -> dict[str, Any]:
+    with path.open("rb") as file:
+        try:
+            with np.load(file, allow_pickle=False) as archive:
+                return {name: np.asarray(archive[name]) for name in names if name in archive}
+        except Exception:  # zipfile, zlib and NumPy each have their own ways to report damage.
+            raise InputError(
+                f"{path}: damaged, cut short or not an archive of plain arrays. Copy it again."
+            ) from None
+
+
+def _header(path: Path, arrays: dict[str, Any]) -> Header:
+    try:
+        values = json.loads(arrays["header"].item())
+        version = values["format"]
+    except (KeyError, TypeError, ValueError, RecursionError):
+        raise InputError(f"{path}: has no testbed recording header. {_MEND}") from None
+    if version != FORMAT:
+        raise InputError(
+            f"{path}: is in format {version!r:.20}, and this testbed reads format {FORMAT}. "
+            "Upgrade the testbed."
+        )
+    try:
+        return Header.model_validate(values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))
+        raise InputError(f"{path}, header.{place}: {first['msg']}. {_MEND}") from None
+
+
+def _fault(recording: Recording) -> str | None:
+    """The first promise of `Recording` and `Take` that this one breaks."""
+    if not 0 < recording.rate_hz < np.inf:
+        return "rate_hz is not a positive number"
+    for name, signal in (("emg", recording.emg), ("imu", recording.imu)):
+        if signal is None:
+            continue
+        if signal.ndim != 2 or signal.dtype.kind != "f" or not signal.size:
+            return f"{name} is not a table of floats, samples x columns"
+        if len(signal) != len(recording.emg):
+            return f"{name} has {len(signal)} samples and emg has {len(recording.emg)}"
+        if not np.isfinite(signal).all():
+            sample, column = np.argwhere(~np.isfinite(signal))[0]
+            return f"{name}[{sample}, {column}] is not a finite number"
+    sensors = recording.imu_sensors
+    if len(sensors) not in (0, recording.imu_columns) or not all(
+        0 <= sensor < recording.channels for sensor in sensors
+    ):
+        return "imu_sensors does not give one EMG channel for each IMU column"
+    for take in recording.takes:
+        if not 0 <= take.begin <= take.onset <= take.offset <= take.end <= len(recording.emg):
+            return f"take {take.movement} {take.repetition} is out of order or outside the signal"
+    for one, other in pairwise(sorted(recording.takes, key=lambda take: (take.begin, take.end))):
+        if other.begin < one.end:
+            return f"take {other.movement} {other.repetition} overlaps the one before it"
+    return None

@@ -1,0 +1,103 @@
+"""From what a user types to the recordings it stands for."""
+
+import os
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from testbed.data.catalogue import bundled_recipes, public_sets
+from testbed.data.readers import FORMATS, format_of, read_recording
+from testbed.data.recording import Recording
+from testbed.errors import InputError, unknown_name
+
+__all__ = ["RecordingSource", "find_recordings", "load_recordings"]
+
+
+@dataclass(frozen=True)
+class RecordingSource:
+    """A recording that has not been read yet: small enough to send to a worker process."""
+
+    name: str
+    path: Path
+
+    def load(self) -> Recording:
+        return replace(read_recording(self.path), name=self.name)
+
+
+def load_recordings(source: str | Path, base: Path = Path()) -> list[Recording]:
+    """Read every recording that `find_recordings` finds."""
+    return [found.load() for found in find_recordings(source, base)]
+
+
+def find_recordings(source: str | Path, base: Path = Path()) -> list[RecordingSource]:
+    """The recordings in a file, a folder or a catalogue entry, without reading their signals.
+
+    A relative path starts at `base`. A string that is a catalogue name, such as `biopatrec` or
+    `biopatrec/3`, means the catalogue wherever it is typed; `./biopatrec` means the folder.
+    """
+    if isinstance(source, str):
+        if not source.strip():
+            raise InputError("the recording's name is empty. Give a path, or 'synthetic'.")
+        if found := _in_catalogue(source.strip().lower()):
+            return found
+    # Not resolve(): a linked folder keeps the name that the user gave it.
+    path = Path(os.path.normpath((base / os.path.expanduser(source)).absolute()))  # noqa: PTH111
+    try:
+        if path.is_dir():
+            return _in_folder(path)
+        if path.is_file():
+            return [_source(path)]
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path.") from error
+    if Path(source).suffix or Path(source).name != str(source):
+        raise InputError(f"{path}: no such file or folder. Check the path.")
+    refusal = unknown_name("recording", source, [*bundled_recipes(), *public_sets()])
+    raise InputError(f"{refusal} Or give the path of a file or folder.")
+
+
+def _in_catalogue(name: str) -> list[RecordingSource]:
+    if recipe := bundled_recipes().get(name):
+        return [RecordingSource(name, recipe)]
+    set_name, _, subject = name.partition("/")
+    public = public_sets().get(set_name)
+    if public is None:
+        return []
+    paths = {Path(file).stem: public.folder / file for file in public.files}
+    if subject and subject not in paths:
+        return []  # It may still be a path, such as biopatrec/1.mat.
+    wanted = {subject: paths[subject]} if subject else paths
+    if missing := sum(not path.is_file() for path in wanted.values()):
+        raise InputError(
+            f"{name}: {missing} of {len(wanted)} files are not in {public.folder}. "
+            f"Run `testbed data fetch {set_name}`, or write ./{name} for a path of that name."
+        )
+    return [RecordingSource(f"{set_name}/{stem}", path) for stem, path in wanted.items()]
+
+
+def _in_folder(folder: Path) -> list[RecordingSource]:
+    files = [
+        path
+        for path in sorted(folder.iterdir(), key=_natural_order)
+        if path.is_file() and not path.name.startswith(".")
+        if (format_ := format_of(path)) and format_.holds_signals
+    ]
+    if not files:
+        suffixes = ", ".join(s for f in FORMATS if f.holds_signals for s in f.suffixes)
+        raise InputError(f"{folder}: no recordings here. Give a folder of {suffixes} files.")
+    stems = [path.stem for path in files]
+    return [_source(path, keep_suffix=stems.count(path.stem) > 1) for path in files]
+
+
+def _source(path: Path, keep_suffix: bool = False) -> RecordingSource:
+    name = f"{path.parent.name}/{path.name if keep_suffix else path.stem}".lstrip("/")
+    format_ = format_of(path)
+    # Results go by this name, and must never pass for a person's.
+    if format_ and format_.is_synthetic(path) and "synthetic" not in name:
+        name += " (synthetic)"
+    return RecordingSource(name, path)
+
+
+def _natural_order(path: Path) -> tuple[list[str | int], str]:
+    """A key that puts 2.mat before 10.mat."""
+    parts = re.split(r"(\d+)", path.name.lower())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], path.name

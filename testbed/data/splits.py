@@ -1,0 +1,74 @@
+"""Training and held-out parts. Always whole repetitions: neighbouring windows are near copies."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from testbed.data.recording import REST, Recording
+from testbed.errors import InputError
+
+__all__ = ["Fold", "folds", "require_movements"]
+
+MAX_ROTATED = 5
+INTERLEAVED_FOLDS = 3
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Two views of one recording's signals, with no take in common."""
+
+    train: Recording
+    held_out: Recording
+
+
+def folds(recording: Recording, held_out: Sequence[int] | None = None) -> list[Fold]:
+    """Split by repetition, with every movement on both sides of every fold.
+
+    Up to five repetitions are held out one at a time. More make three interleaved folds, so
+    that fatigue and drift fall on both sides. Naming the `held_out` repetitions makes one fold.
+    """
+    repetitions = recording.repetitions
+    if len(repetitions) < 2:
+        raise InputError(
+            f"{recording.name}: has {'one' if repetitions else 'no'} labelled repetition. "
+            "Record at least two of each movement: one to train on and one to hold out."
+        )
+    if held_out is None:
+        count = len(repetitions) if len(repetitions) <= MAX_ROTATED else INTERLEAVED_FOLDS
+        return [_fold(recording, repetitions[first::count]) for first in range(count)]
+    chosen = set(held_out)
+    if not chosen or not chosen < set(repetitions):
+        raise InputError(
+            f"{recording.name}: cannot hold out repetitions [{_listed(held_out)}]. "
+            f"Choose some, but not all, of {_listed(repetitions)}."
+        )
+    return [_fold(recording, sorted(chosen))]
+
+
+def require_movements(recording: Recording, needed: Iterable[str]) -> None:
+    """Refuse a recording that lacks any of these movements. Rest is part of every take."""
+    present = recording.movements
+    if missing := [name for name in dict.fromkeys(needed) if name not in (*present, REST)]:
+        raise InputError(
+            f"{recording.name}: has no {_listed(missing)}. It has "
+            f"{_listed(present) or 'no labelled movement'}. "
+            "Use another recording, or a task that needs only those."
+        )
+
+
+def _fold(recording: Recording, held_out: Sequence[int]) -> Fold:
+    kept = set(recording.repetitions) - set(held_out)
+    fold = Fold(recording.with_repetitions(kept), recording.with_repetitions(held_out))
+    for side, purpose in ((fold.train, "train on"), (fold.held_out, "test on")):
+        for movement in recording.movements:
+            if movement not in side.movements:
+                has = sorted({t.repetition for t in recording.takes if t.movement == movement})
+                raise InputError(
+                    f"{recording.name}: holding out repetitions [{_listed(held_out)}] leaves no "
+                    f"'{movement}' to {purpose}, as it has only [{_listed(has)}]. "
+                    "Hold out others, or record more of it."
+                )
+    return fold
+
+
+def _listed(items: Iterable[object]) -> str:
+    return ", ".join(map(str, items))

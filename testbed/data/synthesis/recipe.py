@@ -1,0 +1,110 @@
+"""What a recipe may say. recordings/synthetic.yaml explains each key."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from testbed.config import Document, Settings
+from testbed.config.settings import problem_at
+from testbed.data.recording import REST
+from testbed.errors import unknown_name
+
+__all__ = ["Recipe", "read_recipe"]
+
+IMU_COLUMNS = 9
+MAX_VALUES = 250_000_000  # 1 GB of float32.
+
+Name = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9 _-]*$")]
+Share = Annotated[float, Field(ge=0, le=1)]
+Microvolts = Annotated[float, Field(ge=0, le=100_000)]
+
+
+class Muscle(Settings):
+    angle_deg: float
+    amplitude_uv: Microvolts
+    peak_hz: Annotated[float, Field(ge=10, le=500)]
+
+
+class Sensors(Settings):
+    count: Annotated[int, Field(ge=1, le=256)] = 8
+    reach_deg: Annotated[float, Field(ge=1, le=360)] = 35
+    noise_uv: Microvolts = 4
+    mains_hz: Annotated[float, Field(gt=0, le=100)] = 50
+    mains_uv: Microvolts = 5
+    imu: bool = True
+
+
+class Timing(Settings):
+    rise_s: Annotated[float, Field(ge=0.01)] = 0.2
+    fall_s: Annotated[float, Field(ge=0.01)] = 0.3
+    stagger_s: Annotated[float, Field(ge=0)] = 0.2
+
+
+class Variation(Settings):
+    effort: Share = 0.2
+    pattern: Share = 0.2
+    drift: Share = 0.2
+    drift_s: Annotated[float, Field(ge=0.05, le=60)] = 0.6
+    bracing: Share = 0.2
+    tone: Share = 0.02
+
+
+class Recipe(Settings):
+    format: Literal[1]
+    description: str = ""
+    seed: Annotated[int, Field(ge=0)] = 0
+    rate_hz: Annotated[float, Field(ge=200, le=20_000)] = 2000
+    repetitions: Annotated[int, Field(ge=1, le=100)] = 6
+    contraction_s: Annotated[float, Field(gt=0, le=60)] = 3
+    rest_s: Annotated[float, Field(ge=0.2, le=60)] = 3
+    sensors: Sensors = Sensors()
+    muscles: Annotated[dict[Name, Muscle], Field(min_length=1, max_length=64)]
+    movements: Annotated[dict[Name, dict[str, Share]], Field(min_length=1)]
+    timing: Timing = Timing()
+    variation: Variation = Variation()
+
+    @property
+    def take_samples(self) -> int:
+        return round((self.contraction_s + self.rest_s) * self.rate_hz)
+
+    @property
+    def samples(self) -> int:
+        return self.repetitions * len(self.movements) * self.take_samples
+
+    @model_validator(mode="after")
+    def _check_movements(self) -> Self:
+        for movement, weights in self.movements.items():
+            place = ("movements", movement)
+            if movement == REST:
+                raise problem_at(place, "rest is part of every repetition. Remove it.")
+            for muscle in weights:
+                if muscle not in self.muscles:
+                    raise problem_at((*place, muscle), unknown_name("muscle", muscle, self.muscles))
+            if not any(weights.values()):
+                raise problem_at(place, "uses no muscle. Give one a weight above 0.")
+        return self
+
+    @model_validator(mode="after")
+    def _check_sizes(self) -> Self:
+        transients_s = self.timing.rise_s + self.timing.fall_s + 2 * self.timing.stagger_s
+        if self.contraction_s <= transients_s:
+            raise problem_at(
+                "contraction_s", f"onset and release take {transients_s:g} s. Make it longer."
+            )
+        values = self.samples * self.sensors.count * (1 + IMU_COLUMNS * self.sensors.imu)
+        if values > MAX_VALUES:
+            raise problem_at(
+                "repetitions",
+                f"the recording would take {values * 4e-9:.1f} GB, and the limit is 1 GB. "
+                "Use fewer repetitions or sensors, or no IMU.",
+            )
+        return self
+
+
+def read_recipe(path: Path, seed: int | None = None) -> Recipe:
+    """Read and check a recipe. `seed` replaces the file's."""
+    document = Document.read(path)
+    if seed is not None:
+        document.override("seed", seed, "--seed")
+    return document.validate(Recipe)
