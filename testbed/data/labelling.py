@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from testbed.arrays import Floats
+from testbed.data.activity import log_power, raised_span
 from testbed.data.recording import REST, Recording, Take
 
 __all__ = ["cued_takes", "relabel"]
 
 FRAME_S = 0.02
-USUAL_LAG_S = 0.45
-MIN_CONTRAST = 1.5  # Power in the contraction over power at rest, on the best channel.
+USUAL_LAG_S = 0.35
+MAX_LEAD_S = 0.5
+MAX_LAG_S = 1.5
+MAX_SLOPE_S = 0.4
 
 
 def cued_takes(
@@ -75,45 +77,19 @@ def _delayed(take: Take, lag: int) -> Take:
 
 
 def _fit(recording: Recording, cued: Take) -> Take | None:
-    """The likeliest span of raised variance that covers the middle of the cue, if there is one.
-
-    The likelihood weighs ratios of power, so the faint start of a contraction counts as active.
-    Least squares on the envelope would cut half-way up the slope instead.
-    """
-    frame = max(2, round(FRAME_S * recording.rate_hz))
-    power = _frame_power(recording.emg[cued.begin : cued.end], frame, recording.envelope)
-    frames = len(power)
-    third = (cued.offset - cued.onset) // 3
-    starts = np.arange((cued.onset + third - cued.begin) // frame + 1)
-    stops = np.arange((cued.offset - third - cued.begin) // frame + 1, frames + 1)
-    if not power.size or not stops.size or stops[0] <= starts[-1]:
+    """The take with the span of its contraction, or None if none stands out."""
+    rate_hz = recording.rate_hz
+    frame = max(2, round(FRAME_S * rate_hz))
+    level = log_power(recording.emg[cued.begin : cued.end], frame, rate_hz, recording.envelope)
+    if not level.size:
         return None
-
-    total = np.vstack([np.zeros(power.shape[1]), power.cumsum(axis=0)])
-    active = (stops - starts[:, None])[:, :, None]  # (starts, stops, 1)
-    energy = total[stops] - total[starts, None]
-    inside = energy / active
-    outside = (total[-1] - energy) / np.maximum(frames - active, 1)
-    # A channel that is quieter inside is no evidence of a contraction.
-    mean = total[-1] / frames
-    raised = (inside > mean) & (active < frames)
-    inside, outside = np.where(raised, inside, mean), np.where(raised, outside, mean)
-    cost = (active * np.log(inside) + (frames - active) * np.log(outside)).sum(axis=2)
-    best = np.unravel_index(cost.argmin(), cost.shape)
-    if (inside[best] / outside[best]).max() < MIN_CONTRAST:
+    time_s = np.arange(len(level) + 1) * frame / rate_hz  # Of the edges between frames.
+    # Fidgeting long after the cue is not the release, nor is a lull in a weak hold.
+    starts, stops = (
+        np.flatnonzero((time_s >= cue_s - MAX_LEAD_S) & (time_s <= cue_s + MAX_LAG_S))
+        for cue_s in ((cued.onset - cued.begin) / rate_hz, (cued.offset - cued.begin) / rate_hz)
+    )
+    span = raised_span(level, starts, stops, round(MAX_SLOPE_S * rate_hz / frame))
+    if span is None:
         return None
-    onset, offset = (cued.begin + int(edge) * frame for edge in (starts[best[0]], stops[best[1]]))
-    return replace(cued, onset=onset, offset=offset)
-
-
-def _frame_power(emg: Floats, frame: int, envelope: bool) -> Floats:
-    """(frames, channels that are not flat), each in units of its own mean."""
-    signal = emg.astype(np.float64)
-    if not envelope:
-        # Differences leave out the offset, movement artefacts and most of the hum.
-        signal = np.diff(signal, axis=0, prepend=signal[:1])
-    frames = len(signal) // frame
-    power = np.square(signal[: frames * frame]).reshape(frames, frame, emg.shape[1]).mean(axis=1)
-    power = power[:, power.any(axis=0)]
-    # The floor keeps the logarithm finite where a channel is exactly zero at rest.
-    return power / power.mean(axis=0) + 1e-6 if power.size else power
+    return replace(cued, onset=cued.begin + span[0] * frame, offset=cued.begin + span[1] * frame)

@@ -24,9 +24,9 @@ def activation(recipe: Recipe, movement: str, rng: np.random.Generator) -> Float
         return rng.lognormal(0, spread, weights.shape)
 
     def delays_s() -> Floats:
-        # The strongest muscle of a moment is not the same in every onset, nor in every release.
+        # The movement's first muscle has no delay, so that the take's labels are exact.
         delays = rng.uniform(0, timing.stagger_s, weights.shape)
-        return np.maximum(delays - delays[weights > 0].min(), 0)
+        return np.asarray(np.maximum(delays - delays[weights > 0].min(), 0))
 
     rising = _ramp((since_onset_s - delays_s()) / timing.rise_s)
     falling = _ramp((until_offset_s - delays_s()) / timing.fall_s)
@@ -46,9 +46,9 @@ def activation(recipe: Recipe, movement: str, rng: np.random.Generator) -> Float
 
 def _ramp(progress: Floats) -> Floats:
     """From 0 to 1 as `progress` does, easing into the hold."""
-    return np.sin(np.pi / 2 * np.clip(progress, 0, 1))
+    return np.asarray(np.sin(np.pi / 2 * progress.clip(0, 1)))
 
 
 def _burst(progress: Floats) -> Floats:
     """Up to 1 and back while `progress` goes from 0 to 1."""
-    return np.sin(np.pi * np.clip(progress, 0, 1))
+    return np.asarray(np.sin(np.pi * progress.clip(0, 1)))
