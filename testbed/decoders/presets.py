@@ -1,0 +1,12 @@
+"""The decoders that have a name."""
+
+from testbed.decoders.settings import DecoderSettings, GripSettings
+
+__all__ = ["PRESETS", "DecoderSettings", "GripSettings"]
+
+PRESETS: dict[str, DecoderSettings] = {
+    "lda": GripSettings(),
+    "lda-vote": GripSettings(vote=20),
+    "rda-reject": GripSettings(classifier="rda", reject=True),
+    "two-sensor": GripSettings(classifier="rda", reject=True, sensors=2),
+}
