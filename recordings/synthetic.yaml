@@ -83,8 +83,8 @@ timing:
 variation:
   # Standard deviations of the logarithm: 0.2 is about 20%.
   effort: 0.2 # between repetitions, all muscles together
-  pattern: 0.15 # between repetitions, each muscle by itself
-  drift: 0.15 # within a repetition, each muscle by itself
+  pattern: 0.2 # between repetitions, each muscle by itself
+  drift: 0.21 # within a repetition, each muscle by itself
   drift_s: 0.3 # the time constant of that drift
   # Shares of full effort.
   bracing: 0.25 # the most that a muscle adds for a moment at onset and at release

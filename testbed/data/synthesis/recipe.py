@@ -44,9 +44,9 @@ class Timing(Settings):
 class Variation(Settings):
     effort: Share = 0.2
     pattern: Share = 0.2
-    drift: Share = 0.2
-    drift_s: Annotated[float, Field(ge=0.05, le=60)] = 0.6
-    bracing: Share = 0.2
+    drift: Share = 0.21
+    drift_s: Annotated[float, Field(ge=0.05, le=60)] = 0.3
+    bracing: Share = 0.25
     tone: Share = 0.02
 
 
