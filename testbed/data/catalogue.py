@@ -8,8 +8,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from testbed.config import Document, Settings, bundled_folder
+from testbed.errors import InputError, unknown_name
 
-__all__ = ["PublicSet", "bundled_recipes", "cache_folder", "public_sets"]
+__all__ = ["PublicSet", "bundled_recipes", "cache_folder", "find_recipe", "public_sets"]
 
 FileName = Annotated[str, Field(pattern=r"^\w[\w.-]*$")]
 Sha256 = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
@@ -50,6 +51,16 @@ def public_sets() -> dict[str, PublicSet]:
 def bundled_recipes() -> dict[str, Path]:
     paths = bundled_folder("recordings").glob("synthetic*.yaml")
     return dict(sorted((path.stem, path) for path in paths))
+
+
+def find_recipe(given: str) -> Path:
+    """The file of a bundled recipe's name, or of a path."""
+    recipes, path = bundled_recipes(), Path(given)
+    if given.lower() in recipes:
+        return recipes[given.lower()]
+    if not path.suffix and not path.is_file():
+        raise InputError(f"{unknown_name('recipe', given, recipes)} Or give a YAML file.")
+    return path
 
 
 def cache_folder() -> Path:
