@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+from scipy.signal import welch
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.metrics import balanced_accuracy_score
+
+from testbed.data import GRIP_MOVEMENTS, load_recordings
+from testbed.data.splits import folds
+from testbed.data.synthesis import read_recipe, synthesise
+from testbed.decoders import PRESETS
+from testbed.errors import InputError
+
+
+@pytest.fixture(scope="module")
+def default():
+    return load_recordings("synthetic")[0]
+
+
+def test_default_layout(default):
+    assert (default.name, default.synthetic) == ("synthetic", True)
+    assert (default.movements, default.repetitions) == (GRIP_MOVEMENTS, (1, 2, 3, 4, 5, 6))
+    assert default.emg.dtype == default.imu.dtype == np.float32
+    assert default.imu.shape == (len(default.emg), 72)
+    assert default.imu_sensors == tuple(np.repeat(range(8), 9))
+
+
+def test_default_is_about_as_hard_as_real_data(default):
+    results = [PRESETS["lda"].build().fit(f.train).predict(f.held_out) for f in folds(default)]
+    labels = np.concatenate([result.labels for result in results])
+    decisions = np.concatenate([result.decisions for result in results])
+    assert 0.80 <= balanced_accuracy_score(labels, decisions) <= 0.92
+
+
+def test_imu_does_not_give_the_movement_away(default):
+    def table(part):
+        means = [part.imu[t.onset : t.offset].reshape(24, -1, 72).mean(1) for t in part.takes]
+        return np.concatenate(means), np.repeat([t.movement for t in part.takes], 24)
+
+    scores = [
+        LinearDiscriminantAnalysis().fit(*table(fold.train)).score(*table(fold.held_out))
+        for fold in folds(default)
+    ]
+    assert np.mean(scores) < 0.35  # Chance is 0.2.
+
+
+def test_spectrum_is_that_of_surface_emg_with_hum(default):
+    take = default.takes[0]
+    hz, active = welch(default.emg[take.onset : take.offset, 0], 2000, nperseg=400)
+    _, resting = welch(default.emg[take.begin : take.onset, 0], 2000, nperseg=400)
+    assert 70 < hz[np.searchsorted(active.cumsum(), active.sum() / 2)] < 150
+    assert active[hz > 500].sum() < 0.05 * active.sum()
+    assert hz[resting.argmax()] == 50
+
+
+def test_the_seed_decides_the_signals(recipe_file):
+    one, again, other = (synthesise(read_recipe(recipe_file, seed)) for seed in (1, 1, 2))
+    assert np.array_equal(one.emg, again.emg) and np.array_equal(one.imu, again.imu)
+    assert not np.array_equal(one.emg, other.emg)
+
+
+def test_a_muscle_is_loudest_under_its_sensor_and_heard_elsewhere(recipe_file):
+    recording = synthesise(read_recipe(recipe_file))
+    take = recording.takes[0]
+    near, far = recording.emg[take.onset : take.offset].std(axis=0)
+    assert near > 2 * far > 2 * recording.emg[take.begin : take.onset, 1].std()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("{flexor: 0.6}", "{flexer: 0.6}", "line 11.*Did you mean 'flexor'"),
+        ("{flexor: 0.6}", "{flexor: 0}", "line 11.*uses no muscle"),
+        ("power:", "rest:", "line 11.*part of every repetition"),
+        ("format: 1", "format: 2", "line 1: format"),
+        ("contraction_s: 1.5", "contraction_s: 0.5", "line 4.*Make it longer"),
+        ("1\nsensors: {count: 2}", "60\nsensors: {count: 256}", "limit is 1 GB"),
+    ],
+)
+def test_bad_recipe_is_refused_at_its_line(recipe_file, old, new, expected):
+    recipe_file.write_text(recipe_file.read_text().replace(old, new))
+    with pytest.raises(InputError, match=expected):
+        read_recipe(recipe_file)
+
+
+def test_synth_command_writes_what_the_recipe_makes(testbed, recipe_file, tmp_path):
+    assert testbed("data", "synth", recipe_file, "--out", "a.npz", "--seed", 3).status == 0
+    [saved] = load_recordings(tmp_path / "a.npz")
+    assert "synthetic" in saved.name
+    assert np.array_equal(saved.emg, synthesise(read_recipe(recipe_file, 3)).emg)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        (["syntetic", "--out", "a.npz"], "Did you mean 'synthetic'"),
+        (["small.yaml", "--out", "a.csv"], "saved as .npz"),
+        (["small.yaml", "--out", "absent/a.npz"], "Check the folder"),
+        (["small.yaml", "--out", "a.npz", "--seed", -1], "--seed"),
+    ],
+)
+def test_synth_command_refusals(testbed, recipe_file, arguments, expected):
+    finished = testbed("data", "synth", *arguments)
+    assert finished.status == 2
+    assert expected in finished.err
