@@ -1,0 +1,49 @@
+import pytest
+
+from testbed.config import Document
+from testbed.errors import InputError
+from testbed.user.profile import PROFILES, UserProfile
+
+
+def load(text):
+    return Document(text, "user.yaml").validate(UserProfile)
+
+
+@pytest.mark.parametrize("name", PROFILES)
+def test_profile_loads_by_name_in_any_case(name):
+    assert load(name.upper()) == load(f"Profile: {name}")
+    assert load(name).profile == name
+
+
+def test_default_is_trained():
+    assert load("") == load("{}") == load("trained")
+
+
+def test_rigid_differs_from_trained_only_in_its_retries():
+    differences = set(load("rigid")) - set(load("trained"))
+    assert differences == {("profile", "rigid"), ("varies_retries", False)}
+
+
+def test_novice_is_slower_and_noisier():
+    novice, trained = load("novice"), load("trained")
+    for field in ("reaction_s", "fitts_slope_s", "aim_sd_m", "effort_spread"):
+        assert getattr(novice, field) > getattr(trained, field)
+
+
+def test_block_changes_only_what_it_names():
+    changed = load("profile: novice\nReaction_S: 1.5")
+    assert set(changed) - set(load("novice")) == {("reaction_s", 1.5)}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("pause_s: 1\nprofile: novise", "line 2: profile: .*Did you mean 'novice'"),
+        ("profile: rigid\nreactoin_s: 1", "line 2: .*Did you mean 'reaction_s'"),
+        ("profile: rigid\nreaction_s: 0", "line 2: reaction_s: .*0.05"),
+        ("[trained]", "line 1: should be a block"),
+    ],
+)
+def test_bad_profile_is_refused_at_its_line(text, expected):
+    with pytest.raises(InputError, match=f"user.yaml, {expected}"):
+        load(text)
