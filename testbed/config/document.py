@@ -14,6 +14,7 @@ from testbed.errors import InputError
 MAX_BYTES = 256_000
 MAX_VALUES = 20_000
 MAX_DEPTH = 20
+_OCTAL_OR_CLOCK_TIME = re.compile(r"[-+]?(0\d+|\d+(:\d+)+(\.\d*)?)")
 
 Keys = tuple[str, ...]
 Model = TypeVar("Model", bound=BaseModel)
@@ -81,7 +82,7 @@ class Document:
         text = re.sub(r"(?m)^[ \t]+", lambda indent: indent[0].expandtabs(2), text)
         try:
             loader = yaml.SafeLoader(text.replace("\t", " "))
-            root = loader.get_single_node()
+            root = self._compose(loader)
             return None if root is None else self._build(loader, root, ())
         except yaml.MarkedYAMLError as error:
             mark = error.problem_mark or error.context_mark
@@ -93,6 +94,14 @@ class Document:
             raise InputError(f"{self.name}: not a text file. Give a YAML file.") from None
         except RecursionError:
             raise InputError(f"{self.name}: nested too deeply. Flatten it.") from None
+
+    def _compose(self, loader: yaml.SafeLoader) -> yaml.Node | None:
+        try:
+            return loader.get_single_node()
+        except (ValueError, OverflowError):  # PyYAML lets these out for an escape beyond Unicode.
+            raise InputError(
+                f"{self.name}, line {loader.line + 1}: cannot read this. Put it in single quotes."
+            ) from None
 
     def _build(self, loader: yaml.SafeLoader, node: yaml.Node, keys: Keys) -> Any:
         """Expand a node. Counting as we go stops nested aliases before they take memory."""
@@ -108,11 +117,11 @@ class Document:
             return self._build_mapping(loader, node, keys)
         if isinstance(node, yaml.SequenceNode):
             return [self._build(loader, item, (*keys, str(i))) for i, item in enumerate(node.value)]
-        if node.tag.endswith(":timestamp") or re.fullmatch(r"0\d+|\d+(:\d+)+", node.value):
+        if node.tag.endswith(":timestamp") or _OCTAL_OR_CLOCK_TIME.fullmatch(node.value):
             return node.value  # A date is a name here, and 010 is not eight.
         try:
             return loader.construct_object(node)
-        except (ValueError, KeyError):
+        except (ValueError, LookupError):
             raise InputError(
                 f"{place}: cannot read '{node.value[:40]}'. Put it in quotes."
             ) from None
@@ -120,16 +129,17 @@ class Document:
     def _build_mapping(self, loader: yaml.SafeLoader, node: yaml.Node, keys: Keys) -> Any:
         merged: dict[str, Any] = {}
         own: dict[str, Any] = {}
+        lines: dict[str, int] = {}
         for key_node, value_node in node.value:
             line = key_node.start_mark.line + 1
             if not isinstance(key_node, yaml.ScalarNode):
                 raise InputError(f"{self.name}, line {line}: a key must be a plain name.")
             key = key_node.value.strip()
             path = (*keys, key.lower())
-            if key.lower() in map(str.lower, own):
+            if key.lower() in lines:
                 raise InputError(
                     f"{self.name}, line {line}: '{key}' is already set on line "
-                    f"{self._lines[path]}. Keep one of them."
+                    f"{lines[key.lower()]}. Keep one of them."
                 )
             self._lines[path] = line
             value = self._build(loader, value_node, path)
@@ -137,6 +147,7 @@ class Document:
                 merged |= value
             else:
                 own[key] = value
+                lines[key.lower()] = line
         return merged | own
 
 

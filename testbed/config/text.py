@@ -14,8 +14,11 @@ _MARKS = (
 )
 
 
-def detect_encoding(head: bytes) -> str:
-    """The encoding of a file that begins with `head`: by its mark, else UTF-8, else Windows'."""
+def detect_encoding(head: bytes, whole: bool = False) -> str:
+    """The encoding of a file that begins with `head`: by its mark, else UTF-8, else Windows'.
+
+    Unless `head` is the `whole` file, it may end in the middle of a character.
+    """
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -24,7 +27,7 @@ def detect_encoding(head: bytes) -> str:
     if head[0::2].count(0) > len(head) / 4:
         return "utf-16-be"
     try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
+        codecs.getincrementaldecoder("utf-8")().decode(head, final=whole)
     except UnicodeDecodeError:
         return "cp1252"
     return "utf-8"
@@ -32,7 +35,7 @@ def detect_encoding(head: bytes) -> str:
 
 def decode_text(raw: bytes) -> str:
     """Decode a whole file, with line ends as `\\n` and no-break spaces as spaces."""
-    text = raw.decode(detect_encoding(raw), errors="replace")
+    text = raw.decode(detect_encoding(raw, whole=True), errors="replace")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
     return text.lstrip("\ufeff").rstrip("\x1a")
 
