@@ -1,10 +1,11 @@
 """The `testbed` command. Commands import what they need when they run, so help is quick."""
 
+import signal
 import sys
 
 import typer
 
-from testbed.cli import data
+from testbed.cli import data, simulate
 from testbed.cli.console import tell
 from testbed.errors import TestbedError
 
@@ -16,11 +17,14 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(simulate.simulate)
 app.add_typer(data.app, name="data")
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: 0 done, 1 a fault, 2 bad input, 130 interrupted."""
+    # Unwinding, where the default would die on the spot, takes the worker processes along.
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app(arguments, prog_name="testbed")
     except TestbedError as error:
@@ -29,3 +33,5 @@ def main(arguments: list[str] | None = None) -> None:
     except OSError as error:
         tell(f"error: {error}", style="red")
         sys.exit(1)
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,8 @@
+"""Scenarios, and running their trials."""
+
+from testbed.experiment.plan import Plan, load_plan
+from testbed.experiment.results import Results, Summary, TrialResult
+from testbed.experiment.runner import run
+from testbed.experiment.scenario import Scenario
+
+__all__ = ["Plan", "Results", "Scenario", "Summary", "TrialResult", "load_plan", "run"]

@@ -1,0 +1,116 @@
+"""From a scenario file and the command line's changes to something that can be run."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from testbed.config import Document
+from testbed.data import RecordingSource, find_recordings
+from testbed.decoders import PRESETS
+from testbed.envs.setup import find_scenario
+from testbed.errors import InputError, unknown_name
+from testbed.experiment.scenario import DEFAULT_DECODERS, DecoderChoice, Scenario, decoder_blocks
+
+__all__ = ["Plan", "load_plan"]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A checked scenario, and the recordings that it stands for, each under its own name."""
+
+    scenario: Scenario
+    sources: tuple[RecordingSource, ...]
+
+    @property
+    def total_trials(self) -> int:
+        return len(self.sources) * len(self.scenario.decoders) * self.scenario.trials
+
+
+def load_plan(
+    name_or_path: str | Path,
+    *,
+    recordings: Sequence[str] = (),
+    decoders: Sequence[str] = (),
+    trials: int | None = None,
+    seed: int | None = None,
+    user: str | None = None,
+    changes: Sequence[str] = (),
+) -> Plan:
+    """Read a scenario. Keywords are `simulate`'s options; `changes` are `--set`'s, applied last."""
+    path = find_scenario(str(name_or_path))
+    document = Document.read(path)
+    scenario = document.validate(Scenario)
+    base = path.parent
+
+    overrides: list[tuple[str, Any, str]] = [
+        (key, value, f"--{key} {value}")
+        for key, value in (("trials", trials), ("seed", seed), ("user", user))
+        if value is not None
+    ]
+    if recordings:
+        overrides.append(("recordings", list(recordings), "--recording"))
+    for key, value, option in (*overrides, *map(_parse_change, changes)):
+        heading, dot, _ = key.lower().partition(".")
+        if dot:
+            _spell_out(document, heading)
+        if heading == "recordings" and not dot:
+            base = Path()  # A typed path starts where it was typed.
+        document.override(key, value, option)
+    if overrides or changes:
+        scenario = document.validate(Scenario)
+    if decoders:
+        chosen = dict(_choose_decoder(scenario, name) for name in decoders)
+        scenario = scenario.model_copy(update={"decoders": chosen})
+    return Plan(scenario, _find_sources(scenario, base, document))
+
+
+def _parse_change(change: str) -> tuple[str, Any, str]:
+    key, equals, text = change.partition("=")
+    option = f"--set {change}"
+    if not equals or not all(part.strip() for part in key.split(".")):
+        raise InputError(f"{option}: write KEY=VALUE, as in --set task.time_limit_s=60.")
+    return key.strip(), Document(text, option).values, option
+
+
+def _spell_out(document: Document, heading: str) -> None:
+    """Turn a short form, such as `user: trained`, into the block that a dotted key can enter."""
+    values = document.values
+    key = next((key for key in values if key.lower() == heading), heading)
+    if heading == "user" and isinstance(values.get(key), str):
+        values[key] = {"profile": values[key]}
+    elif heading == "decoders":
+        document.validate(Scenario)  # An earlier change may have set a list with a bad name.
+        values[key] = decoder_blocks(values.get(key, DEFAULT_DECODERS))
+
+
+def _choose_decoder(scenario: Scenario, typed: str) -> tuple[str, DecoderChoice]:
+    wanted = typed.strip().lower()
+    for name, choice in scenario.decoders.items():
+        if name.lower() == wanted:
+            return name, choice
+    if wanted not in PRESETS:
+        known = dict.fromkeys([*scenario.decoders, *PRESETS])
+        raise InputError(f"--decoder: {unknown_name('decoder', typed, known)}")
+    return wanted, DecoderChoice.model_validate({"preset": wanted})
+
+
+def _find_sources(
+    scenario: Scenario, base: Path, document: Document
+) -> tuple[RecordingSource, ...]:
+    found: dict[Path, RecordingSource] = {}
+    for index, entry in enumerate(scenario.recordings):
+        keys = ("recordings", index) if len(scenario.recordings) > 1 else ("recordings",)
+        try:
+            sources = find_recordings(entry, base)
+        except InputError as error:
+            raise document.error(keys, str(error)) from None
+        for source in sources:
+            if found.setdefault(source.path.resolve(), source) is not source:
+                raise document.error(keys, f"{source.path} is given twice. Keep one.")
+    uses = Counter(source.name for source in found.values())
+    return tuple(
+        replace(source, name=f"{source.name} at {source.path}") if uses[source.name] > 1 else source
+        for source in found.values()
+    )

@@ -1,0 +1,101 @@
+"""What came out of a run, and the ranking of its decoders."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from statistics import fmean, median
+from typing import Any, Self
+
+__all__ = ["Note", "RecordingFacts", "Results", "Summary", "TrialResult"]
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class RecordingFacts:
+    """`held_out` has the repetitions that the user plays in each fold."""
+
+    name: str
+    synthetic: bool
+    held_out: tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something that reading a recording (`decoder` is None) or fitting a decoder changed."""
+
+    recording: str
+    decoder: str | None
+    text: str
+
+
+@dataclass(frozen=True)
+class TrialResult:
+    recording: str
+    decoder: str
+    trial: int
+    outcome: str
+    time_s: float
+    unintended: int
+    fold: int
+    synthetic: bool
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One decoder over all recordings.
+
+    Attributes:
+        capped_time_s: the mean time, with every failed trial counted at the time limit.
+        median_time_s: of completed trials; None when there are none.
+    """
+
+    decoder: str
+    trials: int
+    capped_time_s: float
+    completion_rate: float
+    median_time_s: float | None
+    drops_per_trial: float
+    unintended_per_trial: float
+
+    @classmethod
+    def of(cls, trials: Sequence[TrialResult], time_limit_s: float) -> Self:
+        times_s = [trial.time_s for trial in trials if trial.outcome == "completed"]
+        failures = len(trials) - len(times_s)
+        return cls(
+            decoder=trials[0].decoder,
+            trials=len(trials),
+            capped_time_s=round(fmean(times_s + [time_limit_s] * failures), 6),
+            completion_rate=len(times_s) / len(trials),
+            median_time_s=round(median(times_s), 6) if times_s else None,
+            drops_per_trial=fmean(trial.outcome == "dropped" for trial in trials),
+            unintended_per_trial=fmean(trial.unintended for trial in trials),
+        )
+
+
+@dataclass(frozen=True)
+class Results:
+    """A run's trials, in the order of its recordings, then its decoders, then their numbers."""
+
+    seed: int
+    user: str
+    time_limit_s: float
+    recordings: tuple[RecordingFacts, ...]
+    trials: tuple[TrialResult, ...]
+    notes: tuple[Note, ...]
+
+    @property
+    def summary(self) -> list[Summary]:
+        """The decoders, best capped time first."""
+        by_decoder: dict[str, list[TrialResult]] = {}
+        for trial in self.trials:
+            by_decoder.setdefault(trial.decoder, []).append(trial)
+        summaries = (Summary.of(trials, self.time_limit_s) for trials in by_decoder.values())
+        return sorted(summaries, key=lambda summary: summary.capped_time_s)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "synthetic": any(recording.synthetic for recording in self.recordings),
+            "summary": [asdict(summary) for summary in self.summary],
+            **asdict(self),
+        }

@@ -1,0 +1,153 @@
+"""What a scenario file may say."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
+
+from testbed.config.settings import problem_at
+from testbed.data import REST
+from testbed.decoders import PRESETS, DecoderSettings
+from testbed.decoders.ideal import IdealSettings
+from testbed.envs import Setup
+from testbed.errors import unknown_name
+
+__all__ = ["DEFAULT_DECODERS", "DecoderChoice", "Scenario", "decoder_blocks"]
+
+FORMAT = 1
+MAX_TRIALS = 10_000
+DEFAULT_DECODERS = ("ideal", "lda", "lda-vote", "rda-reject", "two-sensor")
+
+Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+
+
+class DecoderChoice(BaseModel):
+    """A preset with changes. It is read and written as one flat block."""
+
+    model_config = ConfigDict(frozen=True)
+
+    preset: str
+    settings: DecoderSettings
+    shuffle_labels: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _apply_changes(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        changes = _lower_keys(given)
+        named = changes.pop("preset", None)
+        preset = str(named).strip().lower()
+        if preset not in PRESETS:
+            raise problem_at("preset", unknown_name("preset", named, PRESETS))
+        base = PRESETS[preset]
+        valid = ["preset", *type(base).model_fields]
+        if not isinstance(base, IdealSettings):  # It learns nothing, so it is no control.
+            valid.append("shuffle_labels")
+        for key in changes:
+            if key not in valid:
+                raise problem_at(key, unknown_name("key", key, valid))
+        shuffle = changes.pop("shuffle_labels", False)
+        settings = base.model_validate(base.model_dump() | changes)
+        return {"preset": preset, "settings": settings, "shuffle_labels": shuffle}
+
+    @model_serializer
+    def _flatten(self) -> dict[str, Any]:
+        control = {"shuffle_labels": True} if self.shuffle_labels else {}
+        return {"preset": self.preset, **self.settings.model_dump(), **control}
+
+
+class Scenario(Setup):
+    """A set-up, with the recordings and decoders to try in it."""
+
+    format: int = Field(default=FORMAT, ge=1, le=FORMAT)
+    description: str = Field(default="", coerce_numbers_to_str=True)
+    recordings: tuple[Name, ...] = ("synthetic",)
+    held_out: tuple[int, ...] | None = None
+    movements: tuple[Name, ...] | None = None
+    decoders: dict[str, DecoderChoice] = Field(
+        default_factory=lambda: {
+            name: DecoderChoice.model_validate({"preset": name}) for name in DEFAULT_DECODERS
+        }
+    )
+    trials: int = Field(default=6, ge=1, le=MAX_TRIALS)
+    seed: int = Field(default=0, ge=0)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_newer_format(cls, given: Any) -> Any:
+        """Before the keys are checked: a newer file's keys would only look misspelt."""
+        version = _lower_keys(given).get("format") if isinstance(given, dict) else None
+        if isinstance(version, int | float) and version > FORMAT:
+            raise problem_at(
+                "format",
+                f"{version} is newer than the {FORMAT} that this testbed reads. "
+                "Upgrade ilimb-testbed.",
+            )
+        return given
+
+    @field_validator("recordings", "held_out", "movements", mode="before")
+    @classmethod
+    def _one_or_many(cls, given: Any) -> Any:
+        if given == []:
+            raise ValueError("the list is empty. Name at least one, or leave the key out.")
+        return [given] if isinstance(given, str | int) else given
+
+    @field_validator("movements")
+    @classmethod
+    def _fold_movements(cls, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        return names and tuple(dict.fromkeys(name.lower() for name in names))
+
+    @field_validator("decoders", mode="before")
+    @classmethod
+    def _name_presets(cls, given: Any) -> Any:
+        named = {}
+        for name, block in decoder_blocks(given).items():
+            if isinstance(block, dict) and "preset" not in _lower_keys(block):
+                if name.lower() not in PRESETS:
+                    refusal = unknown_name("decoder", name, PRESETS)
+                    raise problem_at(name, f"{refusal} A name of your own needs a 'preset' key.")
+                block = {"preset": name, **block}
+            named[name.lower() if name.lower() in PRESETS else name] = block
+        return named
+
+    @model_validator(mode="after")
+    def _check_movements(self) -> Self:
+        for needed in self.task.movements:
+            if self.movements and needed not in (*self.movements, REST):
+                raise problem_at("movements", f"the task needs '{needed}'. Add it to the list.")
+        return self
+
+
+def decoder_blocks(given: Any) -> dict[str, Any]:
+    """Any way of writing `decoders`, as a block for each name."""
+    if isinstance(given, str):
+        given = given.replace(",", " ").split()
+    if isinstance(given, list | tuple):
+        names: list[str] = []
+        for index, item in enumerate(given):
+            name = str(item).strip().lower()
+            if isinstance(item, dict):
+                raise problem_at(index, "a list holds names only. Write 'name:' with no dash.")
+            if name not in PRESETS:
+                raise problem_at(index, unknown_name("decoder", item, PRESETS))
+            if name in names:
+                raise problem_at(index, f"'{name}' is listed twice. Keep one.")
+            names.append(name)
+        given = dict.fromkeys(names)
+    if not isinstance(given, dict) or not given or "" in given:
+        raise ValueError(f"give at least one decoder, each with a name: {', '.join(PRESETS)}.")
+    return {
+        name: {"preset": block} if isinstance(block, str) else {} if block is None else block
+        for name, block in given.items()
+    }
+
+
+def _lower_keys(block: dict[Any, Any]) -> dict[str, Any]:
+    return {str(key).strip().lower(): value for key, value in block.items()}

@@ -1,0 +1,57 @@
+"""One trial: what makes it the same for every decoder, and the loop that plays it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import gymnasium
+import numpy as np
+
+from testbed.envs import Agent
+
+__all__ = ["Ending", "Trial", "Watcher", "play"]
+
+OBJECT_ORDERS = 6
+
+Watcher = Callable[[dict[str, Any]], None]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The conditions of a trial, which no decoder and no other trial can affect."""
+
+    number: int
+    fold: int
+    order: int
+    seed: int
+
+    @classmethod
+    def numbered(cls, number: int, folds: int, scenario_seed: int) -> Self:
+        # Folds and orders both count up. Each time they would come round together, the orders
+        # slip by one, so that 6 x folds trials hold every pairing once.
+        slips = number // math.lcm(folds, OBJECT_ORDERS)
+        seed = np.random.SeedSequence(scenario_seed, spawn_key=(number,)).generate_state(1)[0]
+        return cls(number, number % folds, (number + slips) % OBJECT_ORDERS, int(seed))
+
+
+@dataclass(frozen=True)
+class Ending:
+    outcome: str
+    time_s: float
+    unintended: int
+
+
+def play(
+    env: gymnasium.Env[Any, Any], agent: Agent, trial: Trial, watch: Watcher | None = None
+) -> Ending:
+    """Run a trial to its end. `watch` gets the environment's `info` at the start and each tick."""
+    observation, info = env.reset(seed=trial.seed, options={"trial": trial.order})
+    agent.reset()
+    terminated = truncated = False
+    while True:
+        if watch:
+            watch(info)
+        if terminated or truncated:
+            return Ending(str(info["outcome"]), round(float(info["time_s"]), 6), agent.unintended)
+        observation, _, terminated, truncated, info = env.step(agent.act(observation, info))
