@@ -1,0 +1,17 @@
+"""What a simulated hand and a real one have in common."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from testbed.hand.commands import Command, Feedback
+
+
+class Backend(Protocol):
+    def send(self, commands: Sequence[Command]) -> None:
+        """Put commands in force."""
+
+    def read(self) -> Feedback:
+        """The newest status and current of each digit."""
+
+    def stop_all(self) -> None:
+        """Tell all six digits to stop."""

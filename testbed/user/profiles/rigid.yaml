@@ -1,0 +1,2 @@
+# Like `trained`, but a retry repeats the first try unchanged.
+varies_retries: false

@@ -1,0 +1,103 @@
+"""How a user gets the hand to do things. There is one skill for each control scheme."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from testbed.arrays import Floats
+from testbed.hand import MAX_PWM, HandSettings
+from testbed.hand.commands import ROTATOR
+from testbed.hand.model import OPEN
+from testbed.tasks.base import Sight
+from testbed.user.mind import Doing, Mind
+
+OPEN_CLOSURE = 0.1
+TELL_S = 0.35  # How long the motors must run before any two grips look different.
+
+
+def is_open(sight: Sight) -> bool:
+    return bool((sight.closure[:ROTATOR] < OPEN_CLOSURE).all())
+
+
+def is_quiet(sight: Sight) -> bool:
+    return not any(sight.directions)
+
+
+def heading(sight: Sight) -> Floats:
+    """The closure (6,) that the digits will have if the running ones go on to their ends."""
+    directions = np.array(sight.directions)
+    return np.where(directions == 0, sight.closure, directions > 0)
+
+
+class Skill(ABC):
+    def __init__(self, mind: Mind, hand: HandSettings) -> None:
+        self.mind, self.model = mind, hand.model
+        self._slowness = MAX_PWM / hand.max_pwm * max(self.model.travel_s[:ROTATOR])
+
+    @abstractmethod
+    def open(self) -> Doing[None]:
+        """Keep trying until the hand is open."""
+
+    @abstractmethod
+    def preshape(self, grip: str, attempt: int) -> Doing[bool]:
+        """One try, from an open hand. True when it is time to move in on the object."""
+
+    @abstractmethod
+    def close(self, grip: str) -> Doing[bool]:
+        """Follow a good preshape. True when the digits have closed as the grip should."""
+
+
+class GripSkill(Skill):
+    """For whole grips: contract until the hand answers, see which grip it is, then relax."""
+
+    def open(self) -> Doing[None]:
+        mind, attempt = self.mind, 0
+        while not _stays_open(mind.seen):
+            yield from mind.contract(OPEN, attempt)
+            # The hand ignores a contraction while it is busy, so patience starts after that.
+            yield from mind.wait_for(lambda s: is_quiet(s) or _opening(s), self._grip_s)
+            if (yield from mind.wait_for(_opening, mind.profile.patience_s)):
+                yield from mind.wait(TELL_S)
+            mind.relax()
+            yield from mind.wait_for(lambda s: is_open(s) or not _opening(s), self._grip_s)
+            attempt += 1
+
+    def preshape(self, grip: str, attempt: int) -> Doing[bool]:
+        mind = self.mind
+        yield from mind.contract(grip, attempt)
+        answered = yield from mind.wait_for(lambda s: not is_quiet(s), mind.profile.patience_s)
+        if answered:
+            yield from mind.wait(TELL_S)
+        mind.relax()
+        return answered and self._fits(mind.seen, grip, ignoring=())
+
+    def close(self, grip: str) -> Doing[bool]:
+        mind, closing = self.mind, self.model.grips[grip].closing
+
+        def began(sight: Sight) -> bool:
+            return all(sight.directions[digit] > 0 for digit in closing)
+
+        def wrong(sight: Sight) -> bool:
+            return not self._fits(sight, grip, ignoring=closing)
+
+        yield from mind.wait_for(lambda s: began(s) or wrong(s), self._grip_s)
+        if not began(mind.seen):
+            return False
+        yield from mind.wait_for(lambda s: is_quiet(s) or wrong(s), self._grip_s)
+        return not wrong(mind.seen)
+
+    @property
+    def _grip_s(self) -> float:
+        return (self.model.preshape_s + self.model.close_s) * self._slowness
+
+    def _fits(self, sight: Sight, grip: str, ignoring: tuple[int, ...]) -> bool:
+        errors = np.abs(heading(sight) - self.model.grips[grip].ready)
+        return bool((np.delete(errors, ignoring) < 0.25).all())
+
+
+def _opening(sight: Sight) -> bool:
+    return bool((heading(sight)[:ROTATOR] < OPEN_CLOSURE).all()) and not sight.directions[ROTATOR]
+
+
+def _stays_open(sight: Sight) -> bool:
+    return is_open(sight) and _opening(sight)
