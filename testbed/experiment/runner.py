@@ -73,7 +73,7 @@ def run(
 
 def _batches(subject: Subject, folds: int) -> Iterator[Batch]:
     scenario = subject.scenario
-    trials = [Trial.numbered(number, folds, scenario.seed) for number in range(scenario.trials)]
+    trials = [Trial.numbered(number, folds, scenario) for number in range(scenario.trials)]
     # Fold by fold, so that a decoder that cannot be fitted is met early.
     for fold in range(folds):
         on_fold = [trial for trial in trials if trial.fold == fold]

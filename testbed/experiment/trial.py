@@ -9,10 +9,9 @@ import gymnasium
 import numpy as np
 
 from testbed.envs import Agent
+from testbed.experiment.scenario import Scenario
 
 __all__ = ["Ending", "Trial", "Watcher", "play"]
-
-OBJECT_ORDERS = 6
 
 Watcher = Callable[[dict[str, Any]], None]
 
@@ -27,12 +26,13 @@ class Trial:
     seed: int
 
     @classmethod
-    def numbered(cls, number: int, folds: int, scenario_seed: int) -> Self:
+    def numbered(cls, number: int, folds: int, scenario: Scenario) -> Self:
+        orders = math.factorial(len(scenario.task.objects))
         # Folds and orders both count up. Each time they would come round together, the orders
-        # slip by one, so that 6 x folds trials hold every pairing once.
-        slips = number // math.lcm(folds, OBJECT_ORDERS)
-        seed = np.random.SeedSequence(scenario_seed, spawn_key=(number,)).generate_state(1)[0]
-        return cls(number, number % folds, (number + slips) % OBJECT_ORDERS, int(seed))
+        # slip by one, so that orders x folds trials hold every pairing once.
+        slips = number // math.lcm(folds, orders)
+        seed = np.random.SeedSequence(scenario.seed, spawn_key=(number,)).generate_state(1)[0]
+        return cls(number, number % folds, (number + slips) % orders, int(seed))
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ def record_video(plan: Plan, path: Path, on_decoder: Callable[[], None] | None =
     """Play trial 0 on the first recording again for each decoder, into a new .mp4 or .gif."""
     subject = Subject(plan.scenario, plan.sources[0])
     facts, _ = inspect_subject(subject)
-    trial = Trial.numbered(0, len(facts.held_out), plan.scenario.seed)
+    trial = Trial.numbered(0, len(facts.held_out), plan.scenario)
     origin = "synthetic EMG" if facts.synthetic else facts.name
     with _encoder(path) as write:
         for decoder in plan.scenario.decoders:
