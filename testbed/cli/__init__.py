@@ -1,5 +1,6 @@
 """The `testbed` command. Commands import what they need when they run, so help is quick."""
 
+import io
 import signal
 import sys
 
@@ -23,6 +24,8 @@ app.add_typer(data.app, name="data")
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: 0 done, 1 a fault, 2 bad input, 130 interrupted."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A name that it cannot encode loses no result.
+        sys.stdout.reconfigure(errors="backslashreplace")
     # Unwinding, where the default would die on the spot, takes the worker processes along.
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:

@@ -1,6 +1,10 @@
 """`testbed simulate`"""
 
+import ctypes
+import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -77,7 +81,7 @@ def simulate(
 
         check_video_path(video)
 
-    with progress_bar() as progress:
+    with _stdout_to_stderr(), progress_bar() as progress:
         bar = progress.add_task("Trials", total=plan.total_trials)
         results = run(plan, jobs=jobs, gui=gui, on_trial=lambda _: progress.advance(bar))
     if as_json:
@@ -92,6 +96,20 @@ def simulate(
             bar = progress.add_task("Filming", total=len(plan.scenario.decoders))
             record_video(plan, video, lambda: progress.advance(bar))
         tell(f"Wrote {video}")
+
+
+@contextmanager
+def _stdout_to_stderr() -> Iterator[None]:
+    """PyBullet's window prints from C, which would land in front of the JSON."""
+    stdout = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(stdout, 1)
+        os.close(stdout)
 
 
 def _print_ranking(results: "Results") -> None:

@@ -67,7 +67,7 @@ class Scenario(Setup):
     """A set-up, with the recordings and decoders to try in it."""
 
     format: int = Field(default=FORMAT, ge=1, le=FORMAT)
-    description: str = Field(default="", coerce_numbers_to_str=True)
+    description: str | None = Field(default=None, coerce_numbers_to_str=True)
     recordings: tuple[Name, ...] = ("synthetic",)
     held_out: tuple[int, ...] | None = None
     movements: tuple[Name, ...] | None = None
