@@ -20,7 +20,7 @@ COLOURS = {
 }
 RADIUS = 9.0
 # A geared motor's reflected inertia, in kg m^2. It is far above that of the phalanx itself.
-GEARED_INERTIA = 1e-4
+GEARED_INERTIA = 3e-3
 
 Triple = tuple[float, float, float]
 Section = tuple[float, float, float, float, float]  # x, centre y and z, half sizes in y and z

@@ -50,7 +50,7 @@
     <inertial>
       <origin xyz="0 0 0" rpy="0 0 0" />
       <mass value="0.03" />
-      <inertia ixx="0.0001" iyy="0.0001" izz="0.0001" ixy="0" ixz="0" iyz="0" />
+      <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
       <geometry>
@@ -72,7 +72,7 @@
     <inertial>
       <origin xyz="0.02255 0 0" rpy="0 0 0" />
       <mass value="0.028" />
-      <inertia ixx="0.0001" iyy="0.0001" izz="0.0001" ixy="0" ixz="0" iyz="0" />
+      <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
       <geometry>
@@ -93,7 +93,7 @@
     <inertial>
       <origin xyz="0.0167 0 0" rpy="0 0 0" />
       <mass value="0.008" />
-      <inertia ixx="0.0001" iyy="0.0001" izz="0.0001" ixy="0" ixz="0" iyz="0" />
+      <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
       <geometry>
@@ -129,7 +129,7 @@
     <inertial>
       <origin xyz="0.021 0 0" rpy="0 0 0" />
       <mass value="0.028" />
-      <inertia ixx="0.0001" iyy="0.0001" izz="0.0001" ixy="0" ixz="0" iyz="0" />
+      <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
       <geometry>
@@ -150,7 +150,7 @@
     <inertial>
       <origin xyz="0.019 0 0" rpy="0 0 0" />
       <mass value="0.008" />
-      <inertia ixx="0.0001" iyy="0.0001" izz="0.0001" ixy="0" ixz="0" iyz="0" />
+      <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
       <geometry>
@@ -186,7 +186,7 @@
     <inertial>
       <origin xyz="0.021 0 0" rpy="0 0 0" />
       <mass value="0.028" />
-      <inertia ixx="0.0001" iyy="0.0001" izz="0.0001" ixy="0" ixz="0" iyz="0" />
+      <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
       <geometry>
@@ -207,7 +207,7 @@
     <inertial>
       <origin xyz="0.019 0 0" rpy="0 0 0" />
       <mass value="0.008" />
-      <inertia ixx="0.0001" iyy="0.0001" izz="0.0001" ixy="0" ixz="0" iyz="0" />
+      <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
       <geometry>
@@ -243,7 +243,7 @@
     <inertial>
       <origin xyz="0.0205 0 0" rpy="0 0 0" />
       <mass value="0.028" />
-      <inertia ixx="0.0001" iyy="0.0001" izz="0.0001" ixy="0" ixz="0" iyz="0" />
+      <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
       <geometry>
@@ -264,7 +264,7 @@
     <inertial>
       <origin xyz="0.0175 0 0" rpy="0 0 0" />
       <mass value="0.008" />
-      <inertia ixx="0.0001" iyy="0.0001" izz="0.0001" ixy="0" ixz="0" iyz="0" />
+      <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
       <geometry>
@@ -300,7 +300,7 @@
     <inertial>
       <origin xyz="0.018 0 0" rpy="0 0 0" />
       <mass value="0.028" />
-      <inertia ixx="0.0001" iyy="0.0001" izz="0.0001" ixy="0" ixz="0" iyz="0" />
+      <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
       <geometry>
@@ -321,7 +321,7 @@
     <inertial>
       <origin xyz="0.014 0 0" rpy="0 0 0" />
       <mass value="0.008" />
-      <inertia ixx="0.0001" iyy="0.0001" izz="0.0001" ixy="0" ixz="0" iyz="0" />
+      <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
       <geometry>

@@ -1,5 +1,7 @@
 """Running whole grips, one at a time."""
 
+from collections import deque
+
 import numpy as np
 
 from testbed.arrays import Floats
@@ -12,7 +14,10 @@ from testbed.timing import ticks
 
 
 class GripController(Controller):
-    """Starts a grip when the decision names another than the last, unless one is running."""
+    """Starts a grip when the decision names another than the last, unless one is running.
+
+    "open" may be repeated, to free a digit that something blocked. A repeat gives way to any grip.
+    """
 
     def __init__(self, hand: HandSettings) -> None:
         self._sequences = {name: grip_sequence(name, hand) for name in (OPEN, *hand.model.grips)}
@@ -20,19 +25,20 @@ class GripController(Controller):
 
     def reset(self) -> None:
         self._grip = OPEN
-        self._tick = len(self._sequences[OPEN])
+        self._pending: deque[Floats] = deque()
+        self._repeating = False
         self.started = None
 
     def step(self, decision: Decision) -> Floats:
         self.started = None
-        if self._tick >= len(self._sequences[self._grip]):
-            if decision.grip == self._grip or decision.grip not in self._sequences:
-                return np.zeros(len(DIGITS))
-            self._grip = self.started = decision.grip
-            self._tick = 0
-        self._tick += 1
-        duties: Floats = self._sequences[self._grip][self._tick - 1].copy()
-        return duties
+        grip = decision.grip
+        if grip in self._sequences:
+            if grip != self._grip and (self._repeating or not self._pending):
+                self._grip = self.started = grip
+                self._pending, self._repeating = deque(self._sequences[grip]), False
+            elif grip == self._grip == OPEN and not self._pending:
+                self._pending, self._repeating = deque(self._sequences[OPEN]), True
+        return self._pending.popleft().copy() if self._pending else np.zeros(len(DIGITS))
 
 
 def grip_sequence(name: str, hand: HandSettings) -> Floats:

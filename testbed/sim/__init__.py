@@ -1,0 +1,1 @@
+"""The simulated world. PyBullet loads only when a `World` is made."""

@@ -7,6 +7,7 @@ from itertools import count
 import numpy as np
 
 from testbed.arrays import Floats
+from testbed.hand.commands import THUMB
 from testbed.sim.arm import ArmPath, pose_that_puts
 from testbed.sim.props import Triple
 from testbed.tasks.bench import Bench, Item
@@ -60,7 +61,7 @@ class PickPlacePlan:
                 if (yield from mind.wait_for(lambda s: self._is_lifted(item), 0.5)):
                     return
                 self._reach(self._arm.goal - LIFT_M * _UP, COARSE_M)
-            yield from self._skill.open()
+            yield from self._let_go(item)
 
     def _place(self, item: Item) -> Doing[None]:
         seen = self._mind.seen
@@ -74,8 +75,18 @@ class PickPlacePlan:
         self._reach(above, COARSE_M)
         self._reach(down, FINE_M)
         yield from self._arrive()
-        yield from self._skill.open()
-        self._reach(self._arm.goal + STANDOFF_M * _BACK, COARSE_M)
+        yield from self._let_go(item)
+
+    def _let_go(self, item: Item) -> Doing[None]:
+        """Open and draw back: from a pinch as soon as it parts, from a wrap once it is open."""
+        clear = self._arm.goal + STANDOFF_M * _BACK
+        for _ in self._skill.open():
+            seen = self._mind.seen
+            parted = seen.directions[THUMB] < 0 and THUMB not in seen.props[item.name].digits
+            if parted and item.settings.grip != "power":
+                self._reach(clear, COARSE_M)
+            yield
+        self._reach(clear, COARSE_M)
 
     def _press(self, key_m: Triple) -> Doing[None]:
         pointer = self._skill.model.grips["pointer"]

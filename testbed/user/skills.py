@@ -12,7 +12,7 @@ from testbed.tasks.base import Sight
 from testbed.user.mind import Doing, Mind
 
 OPEN_CLOSURE = 0.1
-TELL_S = 0.35  # How long the motors must run before any two grips look different.
+TELL_S = 0.15  # From the first sign of a grip until any two grips look different.
 
 
 def is_open(sight: Sight) -> bool:
@@ -52,20 +52,19 @@ class GripSkill(Skill):
 
     def open(self) -> Doing[None]:
         mind, attempt = self.mind, 0
-        while not _stays_open(mind.seen):
+        while _gripping(mind.seen) or not is_open(mind.seen):
             yield from mind.contract(OPEN, attempt)
             # The hand ignores a contraction while it is busy, so patience starts after that.
             yield from mind.wait_for(lambda s: is_quiet(s) or _opening(s), self._grip_s)
             if (yield from mind.wait_for(_opening, mind.profile.patience_s)):
-                yield from mind.wait(TELL_S)
+                yield from mind.wait_for(lambda s: is_open(s) or _gripping(s), self._grip_s)
             mind.relax()
-            yield from mind.wait_for(lambda s: is_open(s) or not _opening(s), self._grip_s)
             attempt += 1
 
     def preshape(self, grip: str, attempt: int) -> Doing[bool]:
         mind = self.mind
         yield from mind.contract(grip, attempt)
-        answered = yield from mind.wait_for(lambda s: not is_quiet(s), mind.profile.patience_s)
+        answered = yield from mind.wait_for(_gripping, mind.profile.patience_s)
         if answered:
             yield from mind.wait(TELL_S)
         mind.relax()
@@ -95,9 +94,10 @@ class GripSkill(Skill):
         return bool((np.delete(errors, ignoring) < 0.25).all())
 
 
+def _gripping(sight: Sight) -> bool:
+    """Every grip works the rotator, which opening never does."""
+    return sight.directions[ROTATOR] != 0 or max(sight.directions) > 0
+
+
 def _opening(sight: Sight) -> bool:
-    return bool((heading(sight)[:ROTATOR] < OPEN_CLOSURE).all()) and not sight.directions[ROTATOR]
-
-
-def _stays_open(sight: Sight) -> bool:
-    return is_open(sight) and _opening(sight)
+    return not is_quiet(sight) and not _gripping(sight)

@@ -1,0 +1,44 @@
+"""A decoder with its controller: the agent of the environments."""
+
+from typing import Any
+
+from testbed.arrays import Floats
+from testbed.control import GripController
+from testbed.data.recording import REST
+from testbed.decoders import Decision, Decoder
+from testbed.decoders.ideal import IdealDecoder
+from testbed.hand import HandSettings
+
+
+class Agent:
+    """Attributes:
+    decision: the decoder's last.
+    unintended: grips begun in this trial that were not the user's latest movement.
+    """
+
+    def __init__(self, decoder: Decoder, hand: HandSettings) -> None:
+        self.decoder = decoder
+        self._controller = GripController(hand)
+        self.reset()
+
+    def reset(self) -> None:
+        self.decoder.reset()
+        self._controller.reset()
+        self.decision = Decision()
+        self.unintended = 0
+        self._latest_movement = REST
+
+    def act(self, observation: dict[str, Any], info: dict[str, Any]) -> Floats:
+        """Six duties. Only `ideal` is told the intent; otherwise it serves to count errors."""
+        intent, count = info["intent"], int(observation["samples"])
+        if isinstance(self.decoder, IdealDecoder):
+            self.decoder.read_intent(intent)
+        imu = observation.get("imu")
+        self.decision = self.decoder.step(
+            observation["emg"][:count], None if imu is None else imu[:count]
+        )
+        duties = self._controller.step(self.decision)
+        if intent != REST:
+            self._latest_movement = intent
+        self.unintended += self._controller.started not in (None, self._latest_movement)
+        return duties

@@ -1,0 +1,43 @@
+"""The part of a scenario that describes the world of a trial."""
+
+from pathlib import Path
+
+from pydantic import Field
+
+from testbed.config import Document, Settings, bundled_folder
+from testbed.errors import InputError, unknown_name
+from testbed.hand import HandSettings
+from testbed.sim.settings import PhysicsSettings
+from testbed.tasks.settings import PickPlaceSettings
+from testbed.user.profile import UserProfile
+
+
+class Setup(Settings):
+    task: PickPlaceSettings
+    user: UserProfile = Field(default_factory=lambda: UserProfile.model_validate({}))
+    physics: PhysicsSettings = PhysicsSettings()
+    hand: HandSettings = HandSettings()
+
+
+def find_scenario(name_or_path: str | Path) -> Path:
+    """The file at this path, or else the bundled one: `pick_place`, `scenarios/pick_place.yaml`."""
+    path = Path(name_or_path).expanduser()
+    if path.is_file():
+        return path
+    bundled = {file.stem: file for file in sorted(bundled_folder("scenarios").glob("*.yaml"))}
+    if path.parent not in (Path(), Path("scenarios")):
+        raise InputError(f"{path}: no such file. Check the path.")
+    name = path.name.lower().removesuffix(".yaml")
+    if name not in bundled:
+        refusal = unknown_name("scenario", name, bundled)
+        raise InputError(f"{path}: no such file, and {refusal}")
+    return bundled[name]
+
+
+def read_setup(scenario: str | Path) -> Setup:
+    """A scenario's task, user, physics and hand. Its other keys belong to an experiment."""
+    document = Document.read(find_scenario(scenario))
+    document.values = {
+        key: value for key, value in document.values.items() if key.lower() in Setup.model_fields
+    }
+    return document.validate(Setup)

@@ -1,0 +1,65 @@
+"""Where the wrist goes. The arm is not decoded: it follows minimum-jerk reaches.
+
+A pose is five numbers: the wrist's x, y and z in metres (x away from the user, y to the left,
+z up), then in radians its roll about x and its turn about the knuckles' axis. At zero the
+hand is held out as for a handshake; a roll of -90 degrees faces the palm down.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from testbed.arrays import Floats
+
+POSE_SIZE = 5
+
+
+def rotation(roll: float, turn: float) -> Floats:
+    """(3, 3) from the palm's frame to the world's."""
+    cr, sr, ct, st = math.cos(roll), math.sin(roll), math.cos(turn), math.sin(turn)
+    return np.array([[ct, st, 0], [-cr * st, cr * ct, -sr], [-sr * st, sr * ct, cr]])
+
+
+def pose_that_puts(point_m: ArrayLike, at_m: ArrayLike, roll_deg: float, turn_deg: float) -> Floats:
+    """The pose in which a point of the palm's frame is at a place in the world."""
+    roll, turn = math.radians(roll_deg), math.radians(turn_deg)
+    return np.array([*(np.asarray(at_m) - rotation(roll, turn) @ np.asarray(point_m)), roll, turn])
+
+
+@dataclass(frozen=True)
+class _Reach:
+    change: Floats
+    start_s: float
+    end_s: float
+
+
+class ArmPath:
+    """A sum of reaches, which blend where they overlap in time."""
+
+    def __init__(self, pose: Floats) -> None:
+        self.goal: Floats = np.array(pose, dtype=float)
+        self.time_s = 0.0
+        self._reaches: list[_Reach] = []
+
+    @property
+    def remaining_s(self) -> float:
+        return max((reach.end_s - self.time_s for reach in self._reaches), default=0.0)
+
+    def reach(self, goal: Floats, duration_s: float, delay_s: float = 0.0) -> None:
+        start_s = self.time_s + delay_s
+        self._reaches.append(_Reach(goal - self.goal, start_s, start_s + duration_s))
+        self.goal = np.array(goal, dtype=float)
+
+    def advance(self, duration_s: float, steps: int) -> Floats:
+        """The poses (steps + 1, 5) at equal intervals, from now until `duration_s` later."""
+        times_s = self.time_s + np.arange(steps + 1) * (duration_s / steps)
+        poses = np.tile(self.goal, (steps + 1, 1))
+        for reach in self._reaches:
+            share = ((times_s - reach.start_s) / (reach.end_s - reach.start_s)).clip(0, 1)
+            done = share**3 * (10 - 15 * share + 6 * share**2)
+            poses -= (1 - done)[:, None] * reach.change
+        self.time_s += duration_s
+        self._reaches = [reach for reach in self._reaches if reach.end_s > self.time_s]
+        return poses

@@ -1,0 +1,46 @@
+"""Pictures of the world."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from testbed.arrays import Image
+from testbed.sim.bullet import Client
+from testbed.sim.props import Triple
+
+
+@dataclass(frozen=True)
+class Camera:
+    target_m: Triple = (-0.08, -0.08, 0.1)
+    distance_m: float = 1.15
+    yaw_deg: float = 65
+    pitch_deg: float = -25
+    width: int = 640
+    height: int = 480
+
+    def take_picture(self, client: Client) -> Image:
+        """(height, width, 3), drawn on the CPU."""
+        view = client.computeViewMatrixFromYawPitchRoll(
+            self.target_m, self.distance_m, self.yaw_deg, self.pitch_deg, 0, 2
+        )
+        lens = client.computeProjectionMatrixFOV(40, self.width / self.height, 0.05, 6)
+        pixels = client.getCameraImage(
+            self.width,
+            self.height,
+            view,
+            lens,
+            lightDirection=(0.6, 0.5, 1),
+            lightAmbientCoeff=0.6,
+            lightDiffuseCoeff=0.5,
+            lightSpecularCoeff=0.1,
+            renderer=client.ER_TINY_RENDERER,
+            flags=client.ER_NO_SEGMENTATION_MASK,
+        )[2]
+        return np.array(pixels, np.uint8).reshape(self.height, self.width, 4)[..., :3].copy()
+
+    def aim_window(self, client: Client) -> None:
+        client.configureDebugVisualizer(client.COV_ENABLE_GUI, 0)
+        # The window's lens is about twice as wide.
+        client.resetDebugVisualizerCamera(
+            self.distance_m / 2, self.yaw_deg, self.pitch_deg, self.target_m
+        )

@@ -1,0 +1,93 @@
+"""Moving the hand through empty space by geometry alone, which is most of any trial.
+
+A move is safe while the farthest that any point of the hand can have travelled is less than
+the clearance last measured. PyBullet is asked again only when that allowance runs out.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from testbed.arrays import Floats
+from testbed.hand.commands import INDEX, MIDDLE, ROTATOR, THUMB
+from testbed.sim.arm import POSE_SIZE
+from testbed.sim.bullet import Client
+from testbed.sim.hand import MEETING, SimHand
+from testbed.sim.robot import Robot
+
+HAND_LENGTH_M = 0.19  # No point of the hand is farther from the wrist.
+FULL_SWEEP_M = 0.15  # Nor does any travel farther while one motor goes from end to end.
+MARGIN_M = 0.002
+LOOK_M = 0.08
+
+
+class FreeMotion:
+    def __init__(self, client: Client, robot: Robot, hand: SimHand, solids: Sequence[int]) -> None:
+        self._client, self._body, self._hand, self._solids = client, robot.body, hand, solids
+        self._joints = [*range(POSE_SIZE), *hand.digit_of_link]
+        self._meeting = [(robot.joints[a], robot.joints[b]) for a, b in MEETING]
+        self._pose: Floats | None = None  # Set while PyBullet's own state is out of date.
+        self._allowance_m = self._own_allowance_m = 0.0
+
+    def try_move(self, poses: Floats, closure: Floats) -> bool:
+        """Whether the arm can follow `poses` (steps + 1, 5), and the digits reach `closure`."""
+        start = self._hand.closure
+        sweeps_m = (np.abs(closure - start) * FULL_SWEEP_M).tolist()
+        thumb_m = sweeps_m[THUMB] + sweeps_m[ROTATOR]
+        own_m = thumb_m + max(sweeps_m[INDEX], sweeps_m[MIDDLE])
+        moves = np.abs(np.diff(poses, axis=0))
+        steps_m = np.sqrt((moves[:, :3] ** 2).sum(1)) + moves[:, 3:].sum(1) * HAND_LENGTH_M
+        steps_m += max(thumb_m, *sweeps_m) / len(steps_m)
+        if self._pose is None:
+            # PyBullet's state is live: measure it as it is, and leave it alone on a refusal.
+            self._allowance_m, self._own_allowance_m = self._clearance(), self._own_clearance()
+            if steps_m.sum() > self._allowance_m:
+                return False
+        elif own_m > max(self._own_allowance_m, 0):
+            self.show()
+            self._own_allowance_m = self._own_clearance()
+        if own_m > max(self._own_allowance_m, 0):
+            return False
+        for step, step_m in enumerate(steps_m.tolist()):
+            if step_m > self._allowance_m:
+                self._place(poses[step], start + (closure - start) * step / len(steps_m))
+                self._allowance_m = self._clearance()
+                if step_m > self._allowance_m:
+                    return False
+            self._allowance_m -= step_m
+        self._own_allowance_m -= own_m
+        self._pose = poses[-1]
+        return True
+
+    def show(self) -> None:
+        """Put the hand where it has got to, for a picture."""
+        if self._pose is not None:
+            self._place(self._pose, self._hand.closure)
+
+    def catch_up(self, arm_speed: Floats) -> None:
+        """Hand back to the dynamics, at the start of a tick."""
+        if self._pose is not None:
+            self._place(self._pose, self._hand.closure, arm_speed.tolist())
+            self._pose = None
+
+    def _place(self, pose: Floats, closure: Floats, arm_speed: Sequence[float] = ()) -> None:
+        positions = [*pose.tolist(), *self._hand.joint_angles(closure)]
+        speeds = [*arm_speed, *[0.0] * (len(positions) - len(arm_speed))]
+        self._client.resetJointStatesMultiDof(
+            self._body, self._joints, [[value] for value in positions], [[v] for v in speeds]
+        )
+
+    def _clearance(self) -> float:
+        nearest_m = LOOK_M
+        for solid in self._solids:
+            for point in self._client.getClosestPoints(self._body, solid, nearest_m):
+                nearest_m = min(nearest_m, point[8])
+        return nearest_m - MARGIN_M
+
+    def _own_clearance(self) -> float:
+        gaps_m = [
+            point[8]
+            for pair in self._meeting
+            for point in self._client.getClosestPoints(self._body, self._body, LOOK_M, *pair)
+        ]
+        return float(min(gaps_m, default=LOOK_M)) - MARGIN_M

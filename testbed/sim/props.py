@@ -1,0 +1,43 @@
+"""Descriptions of what stands in the world besides the hand."""
+
+from dataclasses import dataclass
+
+Triple = tuple[float, float, float]
+SHAPES = ("bottle", "cylinder", "disc", "box")
+
+
+@dataclass(frozen=True)
+class Prop:
+    """A rigid body, upright.
+
+    Attributes:
+        size_m: its extent along x, y and z; a round shape takes x as its diameter.
+        mass_kg: 0 fixes it in place.
+        solid: False for a mark that is only seen.
+        spring_n_m: above 0, it can only slide down and up, against a spring: a key.
+    """
+
+    shape: str
+    size_m: Triple
+    centre_m: Triple
+    colour: Triple
+    mass_kg: float = 0.0
+    friction: float = 0.6
+    solid: bool = True
+    spring_n_m: float = 0.0
+
+
+@dataclass(frozen=True)
+class PropState:
+    """Where a loose prop is, and how the hand touches it.
+
+    Attributes:
+        upright: the cosine of its tilt.
+        digits: those that press on it.
+        force_n: the sum of the normal forces from the hand.
+    """
+
+    centre_m: Triple
+    upright: float = 1.0
+    digits: frozenset[int] = frozenset()
+    force_n: float = 0.0

@@ -1,0 +1,160 @@
+"""One private PyBullet world: an arm, a hand and props, stepped a tick at a time."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from testbed.arrays import Floats, Image
+from testbed.errors import TestbedError
+from testbed.hand.model import HandModel
+from testbed.sim.arm import POSE_SIZE, ArmPath
+from testbed.sim.bodies import create_body
+from testbed.sim.bullet import Client
+from testbed.sim.camera import Camera
+from testbed.sim.free_motion import FreeMotion
+from testbed.sim.hand import SimHand
+from testbed.sim.props import Prop, PropState
+from testbed.sim.robot import load_robot
+from testbed.sim.settings import PhysicsSettings
+from testbed.timing import TICK_S
+
+GRAVITY_M_S2 = 9.81
+ARM_EFFORTS = (100.0, 100.0, 100.0, 15.0, 15.0)  # N, then N m: a person's, not a robot's.
+STILL_M = 2e-5  # Less movement than this in a tick is none.
+STILL_TICKS = 3
+_ARM = tuple(range(POSE_SIZE))
+
+
+class World:
+    """Call `reset` first.
+
+    Attributes:
+        pose: the arm's pose as it is; `arm` has it as it is meant to be.
+        props: the state of each prop that can move, by name.
+    """
+
+    hand: SimHand
+    arm: ArmPath
+    pose: Floats
+    props: dict[str, PropState]
+
+    def __init__(
+        self,
+        model: HandModel,
+        physics: PhysicsSettings,
+        visible: bool = False,
+        window: bool = False,
+    ) -> None:
+        self._model, self._physics = model, physics
+        self._visible, self._window = visible or window, window
+        self._client = Client(window)
+        self.camera = Camera()
+
+    def reset(self, props: Mapping[str, Prop], pose: Floats) -> None:
+        """Build everything anew: moving bodies back would leave contacts from the last trial."""
+        client = self._client
+        client.resetSimulation()
+        client.setGravity(0, 0, -GRAVITY_M_S2)
+        client.setPhysicsEngineParameter(
+            fixedTimeStep=1 / self._physics.rate_hz,
+            numSolverIterations=self._physics.iterations,
+            deterministicOverlappingPairs=1,
+        )
+        robot = load_robot(client, self._visible)
+        self._robot = robot.body
+        for joint, position in enumerate(pose):
+            client.resetJointState(robot.body, joint, position)
+        self.hand = SimHand(client, robot, self._model)
+        self.arm, self.pose = ArmPath(pose), pose
+        self._bodies = {
+            name: create_body(client, prop, self._visible)
+            for name, prop in props.items()
+            if prop.solid or self._visible
+        }
+        self._keys = {name for name, prop in props.items() if prop.spring_n_m}
+        self.props = {name: PropState(p.centre_m) for name, p in props.items() if p.mass_kg}
+        solids = [self._bodies[name] for name, prop in props.items() if prop.solid]
+        self._free = FreeMotion(client, robot, self.hand, solids)
+        # For how long no prop has moved; and for how long nothing at all has.
+        self._still_ticks = self._idle_ticks = 0
+        self._aim_arm(pose.tolist(), [0.0] * POSE_SIZE)
+        if self._window:
+            self.camera.aim_window(client)
+
+    def step(self) -> None:
+        if self._window and not self._client.isConnected():
+            raise TestbedError("the window was closed before the run ended.")
+        steps, reaching = self._physics.steps_per_tick, self.arm.remaining_s > 0
+        if reaching or self.hand.running:
+            self._idle_ticks = 0
+        elif self._physics.fast and self._idle_ticks >= STILL_TICKS:
+            self.hand.end_tick(self.hand.closure)
+            self.arm.advance(TICK_S, 1)
+            return
+        poses = self.arm.advance(TICK_S, steps)
+        speeds = np.diff(poses, axis=0) * self._physics.rate_hz
+        if self._physics.fast and self._still_ticks >= STILL_TICKS and self._glide(poses):
+            self._idle_ticks = 0 if reaching or self.hand.running else STILL_TICKS
+            return
+        self._free.catch_up(speeds[0])
+        for pose, speed in zip(poses.tolist(), speeds.tolist(), strict=False):
+            self._aim_arm(pose, speed)
+            self._client.stepSimulation()
+        self._sense()
+
+    def picture(self) -> Image:
+        self._free.show()
+        return self.camera.take_picture(self._client)
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _glide(self, poses: Floats) -> bool:
+        """Take the tick without dynamics, if the hand can touch nothing during it."""
+        closure = self.hand.free_closure()
+        if any(state.force_n for state in self.props.values()):
+            return False
+        if not self._free.try_move(poses, closure):
+            return False
+        self.pose = poses[-1]
+        self.hand.end_tick(closure)
+        if self._window:
+            self._free.show()
+        return True
+
+    def _aim_arm(self, pose: list[float], speed: list[float]) -> None:
+        self._client.setJointMotorControlArray(
+            self._robot,
+            _ARM,
+            self._client.POSITION_CONTROL,
+            targetPositions=pose,
+            targetVelocities=speed,
+            forces=ARM_EFFORTS,
+        )
+
+    def _sense(self) -> None:
+        self.hand.sense()
+        self.pose = np.array([state[0] for state in self._client.getJointStates(self._robot, _ARM)])
+        before, self.props = self.props, {name: self._observe(name) for name in self.props}
+        still = all(
+            math.dist(state.centre_m, before[name].centre_m) < STILL_M
+            for name, state in self.props.items()
+        )
+        self._still_ticks = self._still_ticks + 1 if still else 0
+        self._idle_ticks = self._idle_ticks + 1 if still else 0
+
+    def _observe(self, name: str) -> PropState:
+        client, body = self._client, self._bodies[name]
+        if name in self._keys:
+            centre, (x, y, _, _) = client.getLinkState(body, 0)[:2]
+        else:
+            centre, (x, y, _, _) = client.getBasePositionAndOrientation(body)
+        pressing = [point for point in client.getContactPoints(self._robot, body) if point[9] > 0]
+        links = self.hand.digit_of_link
+        return PropState(
+            centre_m=centre,
+            upright=1 - 2 * (x * x + y * y),
+            digits=frozenset(links[point[3]] for point in pressing if point[3] in links),
+            force_n=sum(point[9] for point in pressing),
+        )
