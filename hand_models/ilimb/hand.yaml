@@ -33,7 +33,7 @@ grips:
       - {at_s: 0.2, open: [rotator]}
       - {at_s: 0.3, close: [index, middle, ring, little]}
     close: [thumb]
-    point_m: [0.105, 0.027, 0.0385]
+    point_m: [0.105, 0.027, 0.0365]
     turn_deg: 0
   tripod:
     preshape:

@@ -7,6 +7,7 @@ from testbed.sim.props import Prop
 
 KEY_STROKE_M = 0.004
 THIN_M = 0.01
+MIN_INERTIA_KG_M2 = 2e-5  # About a CD's. With less, the solver lets a pinched card chatter.
 # Outlines to spin: shares of the radius and of the height, from the bottom up.
 _OUTLINES = {
     "cylinder": [(0, 0), (1, 0), (1, 0), (1, 1), (1, 1), (0, 1)],
@@ -39,6 +40,9 @@ def create_body(client: Client, prop: Prop, visible: bool) -> int:
     # would lever a thin object out from between round finger tips.
     static = prop.mass_kg > 0 and min(prop.size_m) > THIN_M
     client.changeDynamics(body, -1, lateralFriction=prop.friction, frictionAnchor=static)
+    if prop.mass_kg:
+        inertia = np.maximum(client.getDynamicsInfo(body, -1)[2], MIN_INERTIA_KG_M2).tolist()
+        client.changeDynamics(body, -1, mass=prop.mass_kg, localInertiaDiagonal=inertia)
     if prop.solid:
         # The default margin is thicker than a card.
         client.changeDynamics(body, -1, collisionMargin=min(0.001, min(half) / 2))

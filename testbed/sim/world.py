@@ -60,6 +60,7 @@ class World:
             fixedTimeStep=1 / self._physics.rate_hz,
             numSolverIterations=self._physics.iterations,
             deterministicOverlappingPairs=1,
+            enableConeFriction=0,  # The cone makes a light object chatter in a hard pinch.
         )
         robot = load_robot(client, self._visible)
         self._robot = robot.body

@@ -74,7 +74,11 @@ def _starts(count: int, distance_m: float) -> list[float]:
     starts: list[float] = []
     for y in -np.arange(1000) * SPACING_M / 10:
         taken = [*starts, *(start - distance_m for start in starts)]
-        if all(abs(y - shift - other) > SPACING_M - 1e-6 for other in taken for shift in (0, distance_m)):
+        if all(
+            abs(y - shift - other) > SPACING_M - 1e-6
+            for other in taken
+            for shift in (0, distance_m)
+        ):
             starts.append(float(y))
         if len(starts) == count:
             break

@@ -17,6 +17,7 @@ from testbed.user.skills import Skill
 
 STANDOFF_M = 0.14  # From here, no grip can touch the row of objects.
 LIFT_M = 0.05
+DUCK_M = 0.006
 FINE_M, COARSE_M = 0.01, 0.05  # Tolerances for Fitts's law.
 BLEND = 0.45  # The share of a reach that is left when the next one begins.
 FINGER_TIP_M = 0.009
@@ -52,7 +53,10 @@ class PickPlacePlan:
             yield from self._skill.open()
             if not (yield from self._skill.preshape(grip, attempt)):
                 continue
-            self._reach(grasp + self._aim_error(), FINE_M)
+            grasp += self._aim_error()
+            if grip == "lateral":  # In below the object, then up to it.
+                self._reach(grasp - DUCK_M * _UP, FINE_M)
+            self._reach(grasp, FINE_M)
             closed = yield from self._skill.close(grip)
             yield from self._arrive()
             if closed and is_gripped(mind.seen.props[item.name]):
@@ -80,11 +84,16 @@ class PickPlacePlan:
     def _let_go(self, item: Item) -> Doing[None]:
         """Open and draw back: from a pinch as soon as it parts, from a wrap once it is open."""
         clear = self._arm.goal + STANDOFF_M * _BACK
+        lateral, withdrawn = item.settings.grip == "lateral", False
         for _ in self._skill.open():
             seen = self._mind.seen
             parted = seen.directions[THUMB] < 0 and THUMB not in seen.props[item.name].digits
-            if parted and item.settings.grip != "power":
+            if parted and item.settings.grip != "power" and not withdrawn:
+                if lateral:  # The index finger is under the object, and would drag it along.
+                    clear -= DUCK_M * _UP
+                    self._reach(self._arm.goal - DUCK_M * _UP, COARSE_M)
                 self._reach(clear, COARSE_M)
+                withdrawn = True
             yield
         self._reach(clear, COARSE_M)
 

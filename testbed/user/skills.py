@@ -50,9 +50,13 @@ class Skill(ABC):
 class GripSkill(Skill):
     """For whole grips: contract until the hand answers, see which grip it is, then relax."""
 
+    # A wrong grip can leave the hand looking open for a while, but it will close.
+    _wrong_grip_begun = False
+
     def open(self) -> Doing[None]:
         mind, attempt = self.mind, 0
-        while _gripping(mind.seen) or not is_open(mind.seen):
+        while self._wrong_grip_begun or _gripping(mind.seen) or not is_open(mind.seen):
+            self._wrong_grip_begun = False
             yield from mind.contract(OPEN, attempt)
             # The hand ignores a contraction while it is busy, so patience starts after that.
             yield from mind.wait_for(lambda s: is_quiet(s) or _opening(s), self._grip_s)
@@ -68,7 +72,8 @@ class GripSkill(Skill):
         if answered:
             yield from mind.wait(TELL_S)
         mind.relax()
-        return answered and self._fits(mind.seen, grip, ignoring=())
+        self._wrong_grip_begun = answered and not self._fits(mind.seen, grip, ignoring=())
+        return answered and not self._wrong_grip_begun
 
     def close(self, grip: str) -> Doing[bool]:
         mind, closing = self.mind, self.model.grips[grip].closing
