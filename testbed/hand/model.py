@@ -76,7 +76,7 @@ class HandSettings(Settings):
 
     max_pwm: int = Field(default=MAX_PWM, ge=MIN_PWM, le=MAX_PWM)
     friction: float | None = Field(default=None, ge=0, le=5)
-    travel_s: dict[DigitName, Annotated[float, Field(ge=0.2, le=10)]] = {}
+    travel_s: dict[DigitName, Annotated[float, Field(ge=0.2, le=10)]] = Field(default={})
 
     @property
     def model(self) -> HandModel:

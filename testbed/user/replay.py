@@ -27,6 +27,7 @@ REST_PIECE_S = (0.1, 1.0)  # The shortest worth playing, and the longest queued 
 class _Contraction:
     take: Take
     start: int
+    release: int
     effort: float
 
 
@@ -93,26 +94,31 @@ class Replay:
             raise InputError(f"{self._recording.name}, held-out repetitions: {problem}")
         # Every contraction makes the same draws, so a retry does not shift those after it.
         stream = self._streams[intent.movement]
-        which, where, deviation = stream.random(), stream.random(), stream.standard_normal()
+        (which, where, haste), deviation = stream.random(3), stream.standard_normal()
         takes = self._takes[intent.movement]
         last = self._last_tries.get(intent.movement)
         if intent.attempt > 0 and self._profile.varies_retries:
             others = [t for t in takes if last is None or t.repetition != last.take.repetition]
             take = (others or takes)[int(which * len(others or takes))]
-            start = take.onset + int(where * (self._steady(take).stop - take.onset))
+            fading = self._steady(take).stop
+            start = take.onset + int(where * (fading - take.onset))
+            # Both ends vary, since either can be what went wrong.
+            at_rest = min(take.offset + self._samples(CONTRACTION_MARGIN_S), take.end)
+            release = fading + int(haste * (at_rest - fading))
             spread = self._profile.retry_effort_spread
         elif intent.attempt > 0 and last is not None:
             return last
         else:
             take = takes[int(which * len(takes))]
             start = max(take.begin, take.onset - self._samples(LEAD_S))
+            release = self._steady(take).stop
             spread = self._profile.effort_spread
-        return _Contraction(take, start, float(np.exp(spread * deviation)))
+        return _Contraction(take, start, release, float(np.exp(spread * deviation)))
 
     def _release(self, contraction: _Contraction) -> None:
         take = contraction.take
         steady = self._steady(take)
-        start = steady.stop
+        start = contraction.release
         reached = contraction.start + self._contracted_samples
         if reached < steady.start:  # Skip the part of the release that is stronger than now.
             step = self._samples(LEVEL_S)
@@ -139,7 +145,7 @@ class Replay:
         emg = self._recording.emg[part.start : part.stop] - self._baseline
         if contraction is not None:
             take = contraction.take
-            active = emg[max(take.onset - part.start, 0) : take.offset - part.start]
+            active = emg[max(take.onset - part.start, 0) : max(take.offset - part.start, 0)]
             scaled = active * contraction.effort
             if self._recording.envelope:  # Effort must not push an envelope below zero.
                 scaled = np.maximum(scaled, np.minimum(active, -self._baseline))

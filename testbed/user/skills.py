@@ -52,18 +52,20 @@ class GripSkill(Skill):
 
     # A wrong grip can leave the hand looking open for a while, but it will close.
     _wrong_grip_begun = False
+    # Since the last good grip. Having to open again is a retry: the release may be to blame.
+    _openings = 0
 
     def open(self) -> Doing[None]:
-        mind, attempt = self.mind, 0
+        mind = self.mind
         while self._wrong_grip_begun or _gripping(mind.seen) or not is_open(mind.seen):
             self._wrong_grip_begun = False
-            yield from mind.contract(OPEN, attempt)
+            yield from mind.contract(OPEN, self._openings)
             # The hand ignores a contraction while it is busy, so patience starts after that.
             yield from mind.wait_for(lambda s: is_quiet(s) or _opening(s), self._grip_s)
             if (yield from mind.wait_for(_opening, mind.profile.patience_s)):
                 yield from mind.wait_for(lambda s: is_open(s) or _gripping(s), self._grip_s)
             mind.relax()
-            attempt += 1
+            self._openings += 1
 
     def preshape(self, grip: str, attempt: int) -> Doing[bool]:
         mind = self.mind
@@ -88,7 +90,10 @@ class GripSkill(Skill):
         if not began(mind.seen):
             return False
         yield from mind.wait_for(lambda s: is_quiet(s) or wrong(s), self._grip_s)
-        return not wrong(mind.seen)
+        if wrong(mind.seen):
+            return False
+        self._openings = 0
+        return True
 
     @property
     def _grip_s(self) -> float:

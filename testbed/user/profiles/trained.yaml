@@ -8,4 +8,4 @@ fitts_slope_s: 0.15
 aim_sd_m: 0.001           # end-point noise on each horizontal axis
 effort_spread: 0.05       # standard deviation of the log gain on a first try
 retry_effort_spread: 0.2  # the same on a retry
-varies_retries: true      # a retry takes another repetition, starting point and effort
+varies_retries: true      # a retry takes another repetition, start, release and effort
