@@ -6,7 +6,7 @@ from testbed.sim.bullet import Client
 from testbed.sim.props import Prop
 
 KEY_STROKE_M = 0.004
-THIN_M = 0.01
+ROCKING_DAMPING = 0.9  # A rigid cylinder would rock for ten seconds; a full bottle does not.
 MIN_INERTIA_KG_M2 = 2e-5  # About a CD's. With less, the solver lets a pinched card chatter.
 # Outlines to spin: shares of the radius and of the height, from the bottom up.
 _OUTLINES = {
@@ -36,10 +36,7 @@ def create_body(client: Client, prop: Prop, visible: bool) -> int:
     body: int = client.createMultiBody(
         prop.mass_kg, collision, visual, prop.centre_m, useMaximalCoordinates=True
     )
-    # Bullet's static friction stops a held object creeping. It also keeps stale contacts, which
-    # would lever a thin object out from between round finger tips.
-    static = prop.mass_kg > 0 and min(prop.size_m) > THIN_M
-    client.changeDynamics(body, -1, lateralFriction=prop.friction, frictionAnchor=static)
+    client.changeDynamics(body, -1, lateralFriction=prop.friction, angularDamping=ROCKING_DAMPING)
     if prop.mass_kg:
         inertia = np.maximum(client.getDynamicsInfo(body, -1)[2], MIN_INERTIA_KG_M2).tolist()
         client.changeDynamics(body, -1, mass=prop.mass_kg, localInertiaDiagonal=inertia)

@@ -153,7 +153,7 @@ class SimHand:
                 contactStiffness=PAD_STIFFNESS_N_M,
                 contactDamping=PAD_DAMPING_N_S_M,
                 spinningFriction=friction * PAD_RADIUS_M * (link in pinching),
-                frictionAnchor=link not in pinching,  # See bodies.py.
+                frictionAnchor=link not in pinching,  # See World._set_static_friction.
             )
         meeting = [{robot.joints[name] for name in pair} for pair in MEETING]
         for pair in combinations(links, 2):

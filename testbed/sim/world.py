@@ -23,6 +23,7 @@ GRAVITY_M_S2 = 9.81
 ARM_EFFORTS = (100.0, 100.0, 100.0, 15.0, 15.0)  # N, then N m: a person's, not a robot's.
 STILL_M = 2e-5  # Less movement than this in a tick is none.
 STILL_TICKS = 3
+THIN_M = 0.01
 _ARM = tuple(range(POSE_SIZE))
 
 
@@ -75,6 +76,7 @@ class World:
         }
         self._keys = {name for name, prop in props.items() if prop.spring_n_m}
         self.props = {name: PropState(p.centre_m) for name, p in props.items() if p.mass_kg}
+        self._thick = [name for name in self.props if min(props[name].size_m) > THIN_M]
         solids = [self._bodies[name] for name, prop in props.items() if prop.solid]
         self._free = FreeMotion(client, robot, self.hand, solids)
         # For how long no prop has moved; and for how long nothing at all has.
@@ -138,12 +140,22 @@ class World:
         self.hand.sense()
         self.pose = np.array([state[0] for state in self._client.getJointStates(self._robot, _ARM)])
         before, self.props = self.props, {name: self._observe(name) for name in self.props}
+        for name in self._thick:
+            self._set_static_friction(name)
         still = all(
             math.dist(state.centre_m, before[name].centre_m) < STILL_M
             for name, state in self.props.items()
         )
         self._still_ticks = self._still_ticks + 1 if still else 0
         self._idle_ticks = self._idle_ticks + 1 if still else 0
+
+    def _set_static_friction(self, name: str) -> None:
+        """Bullet's static friction stops a held object creeping, but it keeps stale contacts.
+
+        Those would topple a rocking object, and lever a thin one from between round finger tips.
+        """
+        held = len(self.props[name].digits) > 1
+        self._client.changeDynamics(self._bodies[name], -1, frictionAnchor=held)
 
     def _observe(self, name: str) -> PropState:
         client, body = self._client, self._bodies[name]
