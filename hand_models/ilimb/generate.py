@@ -13,10 +13,10 @@ import numpy as np
 
 FOLDER = Path(__file__).parent
 COLOURS = {
-    "shell": "0.22 0.24 0.28 1",
-    "pad": "0.72 0.75 0.8 1",
+    "shell": "0.27 0.3 0.35 1",
+    "pad": "0.8 0.83 0.87 1",
     "metal": "0.55 0.57 0.6 1",
-    "socket": "0.88 0.89 0.9 1",
+    "socket": "0.62 0.66 0.72 1",
 }
 RADIUS = 9.0
 # A geared motor's reflected inertia, in kg m^2. It is far above that of the phalanx itself.
@@ -64,6 +64,14 @@ THENAR: list[Section] = [
 ]
 SOCKET: list[Section] = [(-62, 2, 0, 25, 28), (-60, 2, 0, 27, 30), (-12, 2, 0, 20, 23)]
 WRIST: list[Section] = [(-13, 2, 0, 18, 20), (-7, 2, 0, 19.5, 22), (0, 2, 0, 17, 20)]
+HINGE: list[Section] = [
+    (-8.8, 0, 0, 5, 5),
+    (-8, 0, 0, 9, 9),
+    (-5, 0, 0, 10.2, 10.2),
+    (5, 0, 0, 10.2, 10.2),
+    (8, 0, 0, 9, 9),
+    (8.8, 0, 0, 5, 5),
+]
 
 
 def numbers(values: tuple[float, ...], scale: float) -> str:
@@ -110,8 +118,9 @@ def add_link(robot: Element, name: str, grams: float, centre: Triple, inertia: f
     return link
 
 
-def show(link: Element, mesh: str, colour: str) -> None:
+def show(link: Element, mesh: str, colour: str, rpy: Triple = (0, 0, 0)) -> None:
     visual = SubElement(link, "visual")
+    place(visual, (0, 0, 0), rpy)
     SubElement(SubElement(visual, "geometry"), "mesh", filename=mesh)
     SubElement(SubElement(visual, "material", name=colour), "color", rgba=COLOURS[colour])
 
@@ -140,6 +149,7 @@ def add_digit(robot: Element, digit: Digit) -> None:
             show(link, loft(name, rounded(0, length - 4, 9.6, RADIUS), 3), "shell")
         else:
             show(link, loft(name, rounded(1, length, 8.4, RADIUS), 2.2), "pad")
+        show(link, loft("hinge", HINGE, 2), "metal", (0, 90, 0))
         if name == "index_proximal":  # The flat side that a lateral pinch presses on.
             size = numbers((length + 8, 2 * RADIUS, 2 * RADIUS), 1e-3)
             collide(link, "box", middle, (0, 0, 0), size=size)

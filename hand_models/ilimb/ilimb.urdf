@@ -8,22 +8,25 @@
       <inertia ixx="0.0004" iyy="0.0004" izz="0.0004" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/palm.obj" />
       </geometry>
       <material name="shell">
-        <color rgba="0.22 0.24 0.28 1" />
+        <color rgba="0.27 0.3 0.35 1" />
       </material>
     </visual>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/thenar.obj" />
       </geometry>
       <material name="shell">
-        <color rgba="0.22 0.24 0.28 1" />
+        <color rgba="0.27 0.3 0.35 1" />
       </material>
     </visual>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/wrist.obj" />
       </geometry>
@@ -32,11 +35,12 @@
       </material>
     </visual>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/socket.obj" />
       </geometry>
       <material name="socket">
-        <color rgba="0.88 0.89 0.9 1" />
+        <color rgba="0.62 0.66 0.72 1" />
       </material>
     </visual>
     <collision>
@@ -53,6 +57,7 @@
       <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/thumb_base.obj" />
       </geometry>
@@ -75,11 +80,21 @@
       <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/thumb_proximal.obj" />
       </geometry>
       <material name="shell">
-        <color rgba="0.22 0.24 0.28 1" />
+        <color rgba="0.27 0.3 0.35 1" />
+      </material>
+    </visual>
+    <visual>
+      <origin xyz="0 0 0" rpy="0 1.5708 0" />
+      <geometry>
+        <mesh filename="meshes/hinge.obj" />
+      </geometry>
+      <material name="metal">
+        <color rgba="0.55 0.57 0.6 1" />
       </material>
     </visual>
     <collision>
@@ -96,11 +111,21 @@
       <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/thumb_distal.obj" />
       </geometry>
       <material name="pad">
-        <color rgba="0.72 0.75 0.8 1" />
+        <color rgba="0.8 0.83 0.87 1" />
+      </material>
+    </visual>
+    <visual>
+      <origin xyz="0 0 0" rpy="0 1.5708 0" />
+      <geometry>
+        <mesh filename="meshes/hinge.obj" />
+      </geometry>
+      <material name="metal">
+        <color rgba="0.55 0.57 0.6 1" />
       </material>
     </visual>
     <collision>
@@ -132,11 +157,21 @@
       <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/index_proximal.obj" />
       </geometry>
       <material name="shell">
-        <color rgba="0.22 0.24 0.28 1" />
+        <color rgba="0.27 0.3 0.35 1" />
+      </material>
+    </visual>
+    <visual>
+      <origin xyz="0 0 0" rpy="0 1.5708 0" />
+      <geometry>
+        <mesh filename="meshes/hinge.obj" />
+      </geometry>
+      <material name="metal">
+        <color rgba="0.55 0.57 0.6 1" />
       </material>
     </visual>
     <collision>
@@ -153,11 +188,21 @@
       <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/index_distal.obj" />
       </geometry>
       <material name="pad">
-        <color rgba="0.72 0.75 0.8 1" />
+        <color rgba="0.8 0.83 0.87 1" />
+      </material>
+    </visual>
+    <visual>
+      <origin xyz="0 0 0" rpy="0 1.5708 0" />
+      <geometry>
+        <mesh filename="meshes/hinge.obj" />
+      </geometry>
+      <material name="metal">
+        <color rgba="0.55 0.57 0.6 1" />
       </material>
     </visual>
     <collision>
@@ -189,11 +234,21 @@
       <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/middle_proximal.obj" />
       </geometry>
       <material name="shell">
-        <color rgba="0.22 0.24 0.28 1" />
+        <color rgba="0.27 0.3 0.35 1" />
+      </material>
+    </visual>
+    <visual>
+      <origin xyz="0 0 0" rpy="0 1.5708 0" />
+      <geometry>
+        <mesh filename="meshes/hinge.obj" />
+      </geometry>
+      <material name="metal">
+        <color rgba="0.55 0.57 0.6 1" />
       </material>
     </visual>
     <collision>
@@ -210,11 +265,21 @@
       <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/middle_distal.obj" />
       </geometry>
       <material name="pad">
-        <color rgba="0.72 0.75 0.8 1" />
+        <color rgba="0.8 0.83 0.87 1" />
+      </material>
+    </visual>
+    <visual>
+      <origin xyz="0 0 0" rpy="0 1.5708 0" />
+      <geometry>
+        <mesh filename="meshes/hinge.obj" />
+      </geometry>
+      <material name="metal">
+        <color rgba="0.55 0.57 0.6 1" />
       </material>
     </visual>
     <collision>
@@ -246,11 +311,21 @@
       <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/ring_proximal.obj" />
       </geometry>
       <material name="shell">
-        <color rgba="0.22 0.24 0.28 1" />
+        <color rgba="0.27 0.3 0.35 1" />
+      </material>
+    </visual>
+    <visual>
+      <origin xyz="0 0 0" rpy="0 1.5708 0" />
+      <geometry>
+        <mesh filename="meshes/hinge.obj" />
+      </geometry>
+      <material name="metal">
+        <color rgba="0.55 0.57 0.6 1" />
       </material>
     </visual>
     <collision>
@@ -267,11 +342,21 @@
       <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/ring_distal.obj" />
       </geometry>
       <material name="pad">
-        <color rgba="0.72 0.75 0.8 1" />
+        <color rgba="0.8 0.83 0.87 1" />
+      </material>
+    </visual>
+    <visual>
+      <origin xyz="0 0 0" rpy="0 1.5708 0" />
+      <geometry>
+        <mesh filename="meshes/hinge.obj" />
+      </geometry>
+      <material name="metal">
+        <color rgba="0.55 0.57 0.6 1" />
       </material>
     </visual>
     <collision>
@@ -303,11 +388,21 @@
       <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/little_proximal.obj" />
       </geometry>
       <material name="shell">
-        <color rgba="0.22 0.24 0.28 1" />
+        <color rgba="0.27 0.3 0.35 1" />
+      </material>
+    </visual>
+    <visual>
+      <origin xyz="0 0 0" rpy="0 1.5708 0" />
+      <geometry>
+        <mesh filename="meshes/hinge.obj" />
+      </geometry>
+      <material name="metal">
+        <color rgba="0.55 0.57 0.6 1" />
       </material>
     </visual>
     <collision>
@@ -324,11 +419,21 @@
       <inertia ixx="0.003" iyy="0.003" izz="0.003" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
+      <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
         <mesh filename="meshes/little_distal.obj" />
       </geometry>
       <material name="pad">
-        <color rgba="0.72 0.75 0.8 1" />
+        <color rgba="0.8 0.83 0.87 1" />
+      </material>
+    </visual>
+    <visual>
+      <origin xyz="0 0 0" rpy="0 1.5708 0" />
+      <geometry>
+        <mesh filename="meshes/hinge.obj" />
+      </geometry>
+      <material name="metal">
+        <color rgba="0.55 0.57 0.6 1" />
       </material>
     </visual>
     <collision>

@@ -1,6 +1,8 @@
 """The pick-and-place environment."""
 
 import math
+import os
+import sys
 import time
 from itertools import permutations
 from pathlib import Path
@@ -65,6 +67,9 @@ class PickPlaceEnv(gymnasium.Env[Observation, Floats]):
         fold = recording if isinstance(recording, Fold) else _first_fold(recording)
         require_movements(fold.held_out, self.setup.task.movements)
         self.training, self.render_mode = fold.train, render_mode
+        if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+            # Gymnasium's checker tries every mode that is listed, and a window would fail.
+            self.metadata = self.metadata | {"render_modes": ["rgb_array"]}
         self._source = Replay(fold.held_out, self.setup.user)
         self._bench = lay_out(self.setup.task)
         self._orders = list(permutations(range(len(self._bench.items))))

@@ -1,5 +1,6 @@
 """Pictures of the world."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +12,10 @@ from testbed.sim.props import Triple
 
 @dataclass(frozen=True)
 class Camera:
-    target_m: Triple = (-0.08, -0.08, 0.1)
-    distance_m: float = 1.15
-    yaw_deg: float = 65
-    pitch_deg: float = -25
+    target_m: Triple = (-0.11, 0.1, 0.11)
+    distance_m: float = 1.0
+    yaw_deg: float = -142
+    pitch_deg: float = -28
     width: int = 640
     height: int = 480
 
@@ -24,12 +25,14 @@ class Camera:
             self.target_m, self.distance_m, self.yaw_deg, self.pitch_deg, 0, 2
         )
         lens = client.computeProjectionMatrixFOV(40, self.width / self.height, 0.05, 6)
+        light = math.radians(self.yaw_deg - 25)
         pixels = client.getCameraImage(
             self.width,
             self.height,
             view,
             lens,
-            lightDirection=(0.6, 0.5, 1),
+            # From over the viewer's shoulder, so that no view is of the dark side.
+            lightDirection=(math.sin(light), -math.cos(light), 1),
             lightAmbientCoeff=0.6,
             lightDiffuseCoeff=0.5,
             lightSpecularCoeff=0.1,

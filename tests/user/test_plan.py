@@ -1,0 +1,42 @@
+from itertools import groupby
+
+import pytest
+
+from tests.envs.trials import OBJECTS, bundled_setup, carried_m, play
+
+
+def contractions(ticks):
+    return [intent for intent, _ in groupby(tick.intent for tick in ticks) if intent != "rest"]
+
+
+def mistaking(grip, wrong, until_s):
+    return lambda tick: wrong if tick.intent == grip and tick.time_s < until_s else tick.intent
+
+
+@pytest.mark.parametrize("wrong", ["lateral", "tripod", "pointer"])
+def test_the_user_never_lifts_with_a_wrong_grip(wrong):
+    ticks = play(bundled_setup("bottle", {"time_limit_s": 12}), mistaking("power", wrong, 99))
+    assert ticks[-1].outcome == "timeout"
+    assert not any(tick.props["object bottle"].force_n for tick in ticks)
+    assert contractions(ticks)[:4] == ["power", "open", "power", "open"]
+
+
+@pytest.mark.parametrize(
+    ("name", "grip", "wrong"),
+    [("bottle", "power", "tripod"), ("card", "lateral", "pointer"), ("cd", "tripod", "power")],
+)
+def test_the_user_opens_after_a_wrong_grip_and_tries_again(name, grip, wrong):
+    ticks = play(bundled_setup(name), mistaking(grip, wrong, 3))
+    assert contractions(ticks) == [grip, "open", grip, "open"]
+    assert ticks[-1].outcome == "completed"
+
+
+@pytest.mark.parametrize("name", OBJECTS)
+def test_the_user_rests_while_carrying(name):
+    carrying = [tick for tick in play(bundled_setup(name)) if 0.01 < carried_m(tick, name) < 0.48]
+    assert {tick.intent for tick in carrying} == {"rest"}
+
+
+def test_the_user_tries_again_when_the_hand_ignores_it():
+    ticks = play(bundled_setup("bottle", {"time_limit_s": 6}), lambda tick: "rest")
+    assert contractions(ticks) == ["power", "power"]
