@@ -23,8 +23,8 @@ Model = TypeVar("Model", bound=BaseModel)
 class Document:
     """The values of one file, with any command-line overrides."""
 
-    def __init__(self, text: str, name: str) -> None:
-        self.name = name
+    def __init__(self, text: str, name: str, folder: Path = Path()) -> None:
+        self.name, self.folder = name, folder
         self._lines: dict[Keys, int] = {}
         self._options: dict[Keys, str] = {}
         self._count = 0
@@ -32,7 +32,7 @@ class Document:
 
     @classmethod
     def read(cls, path: Path) -> "Document":
-        document = cls(read_text(path, MAX_BYTES), str(path))
+        document = cls(read_text(path, MAX_BYTES), str(path), path.parent)
         if not isinstance(document.values, dict):
             raise InputError(f"{path}, line 1: expected settings, one 'key: value' to a line.")
         return document
@@ -60,11 +60,17 @@ class Document:
 
     def validate(self, model: type[Model]) -> Model:
         try:
-            return model.model_validate(self.values)
+            return model.model_validate(self.values, context=self)
         except ValidationError as error:
             first = error.errors()[0]
             keys = (*first["loc"], *first.get("ctx", {}).get("below", ()))
             raise self.error(keys, _explain(first)) from None
+
+    def find(self, given: object) -> Path:
+        """For a validator, whose context this is: a path as the file, or an option, means it."""
+        path = Path(str(given).strip()).expanduser()
+        typed = any(str(given) in option for option in self._options.values())
+        return path if typed else self.folder / path
 
     def error(self, keys: Sequence[str | int], message: str) -> InputError:
         """A refusal that names the line, or the option, that set `keys`."""
