@@ -7,6 +7,9 @@ from hypothesis import settings
 
 from testbed.cli import main
 
+# liblsl reads this on first use, here and in every subprocess. It keeps streams off the network.
+os.environ["LSLAPICFG"] = str(Path(__file__).resolve().with_name("lsl_loopback.cfg"))
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 

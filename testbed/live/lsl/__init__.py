@@ -1,0 +1,1 @@
+"""Lab Streaming Layer: EMG in, markers and recordings out."""
