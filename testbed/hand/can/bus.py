@@ -1,0 +1,55 @@
+"""Choosing and opening a python-can bus."""
+
+import configparser
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import can
+
+from testbed.errors import DeviceError, InputError, unknown_name
+from testbed.hand.can.settings import BITRATE, EMULATOR, CanSettings
+
+
+def bus_options(settings: CanSettings) -> dict[str, Any]:
+    """The arguments of `can.Bus`: the settings, then python-can's own configuration."""
+    given = settings.model_dump(include={"interface", "channel", "bitrate"}, exclude_none=True)
+    if settings.interface:
+        name = given["interface"] = settings.interface.lower()
+        if name == EMULATOR:
+            return given
+        if name not in can.VALID_INTERFACES:
+            names = sorted({EMULATOR, *can.VALID_INTERFACES})
+            raise InputError(unknown_name("CAN interface", settings.interface, names))
+    try:
+        options = {"bitrate": BITRATE, **can.util.load_config(config=given)}
+    except (can.CanError, configparser.Error, ValueError, TypeError, AttributeError) as error:
+        unset = isinstance(error, can.CanInterfaceNotImplementedError) and '"None"' in str(error)
+        problem = "no CAN interface is chosen" if unset else f"python-can's configuration: {error}"
+        raise InputError(
+            f"{problem}. Give --can-interface and --can-channel (such as socketcan and can0), "
+            "set can.interface in the scenario, or set CAN_INTERFACE or ~/.canrc for python-can. "
+            f"Without a hand, use --can-interface {EMULATOR}."
+        ) from None
+    if str(options.get("channel")).startswith("socket://"):
+        options.setdefault("sleep_after_open", 0)  # Only a serial adapter needs time to restart.
+    return options
+
+
+@contextmanager
+def open_bus(options: dict[str, Any]) -> Iterator[can.BusABC]:
+    channel = options.get("channel")
+    name = options["interface"] + ("" if channel is None else f" {channel}")
+    try:
+        bus = can.Bus(ignore_config=True, **options)
+    except Exception as error:  # Each maker's driver fails in its own way.
+        mend = "Give --can-channel, and check" if channel is None else "Check the channel,"
+        raise DeviceError(
+            f"cannot open the CAN bus {name}: {str(error).rstrip('.') or type(error).__name__}. "
+            f"{mend} the adapter and its driver."
+        ) from None
+    try:
+        yield bus
+    finally:
+        with suppress(can.CanError, OSError):  # An unplugged bus has been reported already.
+            bus.shutdown()
