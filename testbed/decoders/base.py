@@ -6,6 +6,8 @@ from typing import Self
 
 from testbed.arrays import Floats
 from testbed.data.recording import Recording
+from testbed.decoders.state import DecoderState
+from testbed.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +29,12 @@ class Decoder(ABC):
     Attributes:
         classes: what the posteriors stand for, once fitted.
         notes: what fitting changed to suit the recording.
+        reads_imu: whether `step` needs IMU samples, once fitted.
     """
 
     classes: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    reads_imu: bool = False
 
     @abstractmethod
     def fit(self, recording: Recording) -> Self:
@@ -43,3 +47,17 @@ class Decoder(ABC):
     @abstractmethod
     def step(self, emg: Floats, imu: Floats | None) -> Decision:
         """Decide from one tick's new samples: (samples, channels) and (samples, columns)."""
+
+    def export_state(self) -> DecoderState:
+        """All that `fit` learnt, but for the attributes above, which are saved anyway."""
+        raise self._cannot_be_saved()
+
+    def restore_state(self, state: DecoderState) -> None:
+        """Stand in for `fit`, with the attributes above already set. `reset` follows."""
+        raise self._cannot_be_saved()
+
+    def _cannot_be_saved(self) -> InputError:
+        return InputError(
+            f"{type(self).__name__} cannot be saved or loaded. "
+            "Use a decoder that has export_state and restore_state."
+        )

@@ -9,9 +9,11 @@ from testbed.arrays import Floats, Ints
 from testbed.data.recording import Recording
 from testbed.decoders.base import Decision, Decoder
 from testbed.decoders.front_end import FeatureStream, FeatureTable, FrontEnd, fit_front_end
+from testbed.decoders.front_end_state import export_front_end, restore_front_end
 from testbed.decoders.gaussians import Gaussians
 from testbed.decoders.postprocess import MajorityVote, accept, fit_thresholds
 from testbed.decoders.settings import GripSettings
+from testbed.decoders.state import DecoderState
 from testbed.decoders.tuning import CrossValidation, balanced_rows, split_runs
 from testbed.errors import InputError, TestbedError
 
@@ -35,6 +37,12 @@ class Predictions:
     posteriors: Floats
     decisions: Ints
     takes: Ints
+
+    @property
+    def balanced_accuracy(self) -> float:
+        """The mean over classes of the share of windows in which the true one is likeliest."""
+        right = self.posteriors.argmax(1) == self.labels
+        return float(np.mean([right[self.labels == k].mean() for k in np.unique(self.labels)]))
 
 
 class GripDecoder(Decoder):
@@ -89,6 +97,7 @@ class GripDecoder(Decoder):
         self.gaussians = RDA(self.mixing).fit(features, labels).gaussians_
         self.front_end, self.sensors = front_end, tuple(sensors)
         self.classes, self.notes = table.classes, tuple(notes)
+        self.reads_imu = len(front_end.imu_columns) > 0
         self.reset()
         return self
 
@@ -118,6 +127,30 @@ class GripDecoder(Decoder):
             rows = table.takes == take
             decisions[rows] = [vote.push(label) for label in decisions[rows]]
         return Predictions(table.labels, posteriors, decisions, table.takes)
+
+    def export_state(self) -> DecoderState:
+        self._check_fitted()
+        front = export_front_end(self.front_end)
+        arrays = {
+            "sensors": np.array(self.sensors),
+            "thresholds": self.thresholds,
+            "class_whiteners": self.gaussians.whiteners,
+            "class_centres": self.gaussians.centres,
+            "class_offsets": self.gaussians.offsets,
+        }
+        return DecoderState(front.values | {"mixing": self.mixing}, front.arrays | arrays)
+
+    def restore_state(self, state: DecoderState) -> None:
+        self.front_end = restore_front_end(self.settings, state)
+        classes, columns = len(self.classes), len(self.front_end.centre)
+        self.sensors = tuple(state.indices("sensors", self.front_end.inputs[0]).tolist())
+        self.mixing = float(state.values["mixing"])
+        self.thresholds = state.floats("thresholds", classes)
+        self.gaussians = Gaussians(
+            state.floats("class_whiteners", classes if self.mixing else 1, columns, columns),
+            state.floats("class_centres", classes, 1, columns),
+            state.floats("class_offsets", classes),
+        )
 
     def _tune(self, validation: CrossValidation, labels: Ints) -> None:
         settings = self.settings

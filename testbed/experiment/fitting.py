@@ -1,33 +1,123 @@
 """Splitting a recording as a scenario asks, and fitting decoders to the training side."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from testbed.data import GRIP_MOVEMENTS, REST, Recording, Take
+from testbed.data import GRIP_MOVEMENTS, REST, Recording, RecordingSource, Take
 from testbed.data.splits import Fold, folds, require_movements
-from testbed.decoders import Decoder
+from testbed.decoders import Decoder, SavedDecoder
+from testbed.decoders.ideal import IdealSettings
 from testbed.decoders.settings import FrontEndSettings
+from testbed.decoders.training import Training, fingerprint
+from testbed.errors import InputError
 from testbed.experiment.scenario import DecoderChoice, Scenario
 
-__all__ = ["fit_decoder", "shuffle_labels", "split_recording"]
+__all__ = [
+    "check_saved",
+    "fit_decoder",
+    "live_decoder",
+    "shuffle_labels",
+    "split_recording",
+    "training_recording",
+]
 
 PIECE_S = 0.4
 
 
 def split_recording(scenario: Scenario, recording: Recording) -> list[Fold]:
     """The folds of the movements that the scenario's decoders are to tell apart."""
-    require_movements(recording, scenario.movements or scenario.task.movements)
+    require_movements(recording, scenario.task.movements)
+    return folds(_with_movements(scenario, recording), scenario.held_out)
+
+
+def training_recording(scenario: Scenario, sources: Sequence[RecordingSource]) -> Recording:
+    """Every repetition of the scenario's movements in one person's recording."""
+    if len(sources) != 1:
+        example = f", such as {sources[0].path}" if sources else ""
+        raise InputError(
+            f"a decoder is trained on one recording, not {len(sources)}. Give one{example}."
+        )
+    recording = sources[0].load()
+    kept = _with_movements(scenario, recording)
+    if not kept.movements:  # Any of the task's movements would do; this lists what there is.
+        require_movements(recording, scenario.task.movements)
+    return kept
+
+
+def _with_movements(scenario: Scenario, recording: Recording) -> Recording:
+    require_movements(recording, scenario.movements or ())
     kept = scenario.movements or (*GRIP_MOVEMENTS, *scenario.task.movements)
-    return folds(recording.with_movements(kept), scenario.held_out)
+    return recording.with_movements(kept)
 
 
 def fit_decoder(choice: DecoderChoice, train: Recording, seed: int) -> Decoder:
+    """The choice fitted on `train`. A saved decoder stays as it was trained."""
+    if choice.saved:
+        return choice.saved.build()
     if choice.shuffle_labels:
         window_s = choice.settings.window_s if isinstance(choice.settings, FrontEndSettings) else 0
         train = shuffle_labels(train, max(PIECE_S, 1.5 * window_s), seed)
     return choice.settings.build().fit(train)
+
+
+def live_decoder(
+    choice: DecoderChoice,
+    scenario: Scenario,
+    sources: Sequence[RecordingSource],
+    rate_hz: float,
+    channels: int,
+    imu_columns: int,
+    place: str,
+) -> Decoder:
+    """The saved decoder, or one fitted on all of one recording, if it suits the stream `place`."""
+    if isinstance(choice.settings, IdealSettings):
+        raise InputError(
+            f"{place}: 'ideal' reads the virtual user's intent, not EMG. Choose another --decoder."
+        )
+    if choice.saved:
+        decoder, training = choice.saved.build(), choice.saved.training
+        name = str(choice.saved.path)
+    else:
+        train = training_recording(scenario, sources)
+        decoder = fit_decoder(choice, train, scenario.seed)
+        training, name = Training.of(decoder, train), f"{choice.preset} (on {train.name})"
+        if train.synthetic:
+            decoder.notes += ("the decoder was trained on synthetic EMG",)
+    training.check_signals(name, place, rate_hz, channels, imu_columns)
+    return decoder
+
+
+def check_saved(saved: SavedDecoder, scenario: Scenario, played: Sequence[Recording]) -> None:
+    """Refuse a saved decoder that does not suit the task, or has seen a take to be played."""
+    for recording in played:
+        saved.training.check_signals(
+            str(saved.path),
+            recording.name,
+            recording.rate_hz,
+            recording.channels,
+            recording.imu_columns,
+        )
+    for movement in scenario.task.movements:
+        if movement not in saved.classes:
+            raise InputError(
+                f"{saved.path}: the task needs '{movement}', but the decoder knows only "
+                f"{', '.join(saved.classes)}. Train it on a recording that has it."
+            )
+    seen = {
+        take.repetition
+        for recording in played
+        for take in recording.takes
+        if fingerprint(recording, take) in saved.training.fingerprints
+    }
+    if seen:
+        raise InputError(
+            f"{played[0].name}: the virtual user would play repetitions {sorted(seen)}, which "
+            f"{saved.path} was trained on. Train with --hold-out N and simulate with "
+            "--set held_out=N, or use another recording."
+        )
 
 
 def shuffle_labels(recording: Recording, piece_s: float, seed: int) -> Recording:

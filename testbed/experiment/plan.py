@@ -1,5 +1,6 @@
 """From a scenario file and the command line's changes to something that can be run."""
 
+import os
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -91,6 +92,9 @@ def _choose_decoder(scenario: Scenario, typed: str) -> tuple[str, DecoderChoice]
         if name.lower() == wanted:
             return name, choice
     if wanted not in PRESETS:
+        path = Path(os.path.expanduser(typed.strip()))  # noqa: PTH111 (Path's own may raise)
+        if path.suffix or len(path.parts) > 1 or os.path.isfile(path):  # noqa: PTH113
+            return typed.strip(), DecoderChoice.of_file(path)
         known = dict.fromkeys([*scenario.decoders, *PRESETS])
         raise InputError(f"--decoder: {unknown_name('decoder', typed, known)}")
     return wanted, DecoderChoice.model_validate({"preset": wanted})

@@ -1,11 +1,14 @@
 """What a scenario file may say."""
 
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    InstanceOf,
+    ValidationInfo,
     field_validator,
     model_serializer,
     model_validator,
@@ -13,10 +16,10 @@ from pydantic import (
 
 from testbed.config.settings import problem_at
 from testbed.data import REST
-from testbed.decoders import PRESETS, DecoderSettings
+from testbed.decoders import PRESETS, DecoderSettings, SavedDecoder
 from testbed.decoders.ideal import IdealSettings
 from testbed.envs import Setup
-from testbed.errors import unknown_name
+from testbed.errors import InputError, unknown_name
 
 __all__ = ["DEFAULT_DECODERS", "DecoderChoice", "Scenario", "decoder_blocks"]
 
@@ -28,20 +31,28 @@ Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 
 
 class DecoderChoice(BaseModel):
-    """A preset with changes. It is read and written as one flat block."""
+    """A preset with changes, or a saved decoder. It is read and written as one flat block."""
 
     model_config = ConfigDict(frozen=True)
 
     preset: str
     settings: DecoderSettings
     shuffle_labels: bool = False
+    saved: InstanceOf[SavedDecoder] | None = None
+
+    @classmethod
+    def of_file(cls, path: Path) -> Self:
+        saved = SavedDecoder.read(path)
+        return cls.model_construct(preset=saved.preset, settings=saved.settings, saved=saved)
 
     @model_validator(mode="before")
     @classmethod
-    def _apply_changes(cls, given: Any) -> Any:
+    def _apply_changes(cls, given: Any, info: ValidationInfo) -> Any:
         if not isinstance(given, dict):
             return given
         changes = _lower_keys(given)
+        if "file" in changes:
+            return dict(cls._read_file(changes, info))
         named = changes.pop("preset", None)
         preset = str(named).strip().lower()
         if preset not in PRESETS:
@@ -57,8 +68,30 @@ class DecoderChoice(BaseModel):
         settings = base.model_validate(base.model_dump() | changes)
         return {"preset": preset, "settings": settings, "shuffle_labels": shuffle}
 
+    @classmethod
+    def _read_file(cls, block: dict[str, Any], info: ValidationInfo) -> Self:
+        for key in block:
+            if key not in ("file", "sha256"):
+                raise problem_at(
+                    key, "a saved decoder cannot be changed. Remove this key, or train it again."
+                )
+        given = block["file"]
+        if not isinstance(given, str | Path):
+            raise problem_at("file", "give the path of a file that `testbed train` wrote.")
+        try:
+            choice = cls.of_file(info.context.find(given) if info.context else Path(given))
+        except InputError as error:
+            raise problem_at("file", str(error)) from None
+        if choice.saved and block.get("sha256") not in (None, choice.saved.sha256):
+            raise problem_at(
+                "sha256", f"{given} has another checksum. Restore the file, or remove this key."
+            )
+        return choice
+
     @model_serializer
     def _flatten(self) -> dict[str, Any]:
+        if self.saved:
+            return {"file": str(self.saved.path), "sha256": self.saved.sha256}
         control = {"shuffle_labels": True} if self.shuffle_labels else {}
         return {"preset": self.preset, **self.settings.model_dump(), **control}
 
@@ -109,10 +142,12 @@ class Scenario(Setup):
     def _name_presets(cls, given: Any) -> Any:
         named = {}
         for name, block in decoder_blocks(given).items():
-            if isinstance(block, dict) and "preset" not in _lower_keys(block):
+            if isinstance(block, dict) and not {"preset", "file"} & _lower_keys(block).keys():
                 if name.lower() not in PRESETS:
                     refusal = unknown_name("decoder", name, PRESETS)
-                    raise problem_at(name, f"{refusal} A name of your own needs a 'preset' key.")
+                    raise problem_at(
+                        name, f"{refusal} A name of your own needs a 'preset' key, or a 'file'."
+                    )
                 block = {"preset": name, **block}
             named[name.lower() if name.lower() in PRESETS else name] = block
         return named

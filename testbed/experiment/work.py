@@ -13,7 +13,7 @@ from testbed.data.splits import Fold
 from testbed.decoders import Decoder
 from testbed.envs import Agent, PickPlaceEnv
 from testbed.errors import TestbedError
-from testbed.experiment.fitting import fit_decoder, split_recording
+from testbed.experiment.fitting import check_saved, fit_decoder, split_recording
 from testbed.experiment.results import Note, RecordingFacts, TrialResult
 from testbed.experiment.scenario import Scenario
 from testbed.experiment.trial import Trial, play
@@ -48,7 +48,13 @@ def inspect_subject(subject: Subject) -> tuple[RecordingFacts, list[Note]]:
     """Read and split a recording, which refuses one that does not suit the scenario."""
     name = subject.source.name
     with _working_on(name):
-        folds = _folds(subject)
+        folds, scenario = _folds(subject), subject.scenario
+        for choice in scenario.decoders.values():
+            if choice.saved:
+                numbers = range(scenario.trials)
+                used = {Trial.numbered(number, len(folds), scenario).fold for number in numbers}
+                check_saved(choice.saved, scenario, [folds[fold].held_out for fold in used])
+                choice.saved.build()  # A state that cannot be restored is met before any trial.
     recording = folds[0].train
     held_out = tuple(fold.held_out.repetitions for fold in folds)
     notes = [Note(name, None, text) for text in recording.notes]
