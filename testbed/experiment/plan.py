@@ -38,6 +38,10 @@ def load_plan(
     seed: int | None = None,
     user: str | None = None,
     changes: Sequence[str] = (),
+    backend: str | None = None,
+    source: str | None = None,
+    can_interface: str | None = None,
+    can_channel: str | None = None,
 ) -> Plan:
     """Read a scenario. Keywords are `simulate`'s options; `changes` are `--set`'s, applied last."""
     path = find_scenario(str(name_or_path))
@@ -46,8 +50,16 @@ def load_plan(
     base = path.parent
 
     overrides: list[tuple[str, Any, str]] = [
-        (key, value, f"--{key} {value}")
-        for key, value in (("trials", trials), ("seed", seed), ("user", user))
+        (key, value, f"--{key.replace('.', '-')} {value}")
+        for key, value in (
+            ("trials", trials),
+            ("seed", seed),
+            ("user", user),
+            ("backend", backend),
+            ("source", source),
+            ("can.interface", can_interface),
+            ("can.channel", can_channel),
+        )
         if value is not None
     ]
     if recordings:

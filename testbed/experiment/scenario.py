@@ -41,7 +41,7 @@ class DecoderChoice(BaseModel):
     saved: InstanceOf[SavedDecoder] | None = None
 
     @classmethod
-    def of_file(cls, path: Path) -> Self:
+    def of_file(cls, path: Path) -> "DecoderChoice":
         saved = SavedDecoder.read(path)
         return cls.model_construct(preset=saved.preset, settings=saved.settings, saved=saved)
 
@@ -69,7 +69,7 @@ class DecoderChoice(BaseModel):
         return {"preset": preset, "settings": settings, "shuffle_labels": shuffle}
 
     @classmethod
-    def _read_file(cls, block: dict[str, Any], info: ValidationInfo) -> Self:
+    def _read_file(cls, block: dict[str, Any], info: ValidationInfo) -> "DecoderChoice":
         for key in block:
             if key not in ("file", "sha256"):
                 raise problem_at(
