@@ -1,14 +1,14 @@
 """The `testbed` command. Commands import what they need when they run, so help is quick."""
 
 import io
-import signal
 import sys
 
 import typer
 
-from testbed.cli import data, simulate
+from testbed.cli import data, hand, simulate
 from testbed.cli.console import tell
 from testbed.errors import TestbedError
+from testbed.signals import unwinding_on_signals
 
 __all__ = ["main"]
 
@@ -20,21 +20,19 @@ app = typer.Typer(
 )
 app.command()(simulate.simulate)
 app.add_typer(data.app, name="data")
+app.add_typer(hand.app, name="hand")
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: 0 done, 1 a fault, 2 bad input, 130 interrupted."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # A name that it cannot encode loses no result.
         sys.stdout.reconfigure(errors="backslashreplace")
-    # Unwinding, where the default would die on the spot, takes the worker processes along.
-    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        app(arguments, prog_name="testbed")
+        with unwinding_on_signals():  # That stops a hand, and takes worker processes along.
+            app(arguments, prog_name="testbed")
     except TestbedError as error:
         tell(f"error: {error}", style="red")
         sys.exit(error.exit_status)
     except OSError as error:
         tell(f"error: {error}", style="red")
         sys.exit(1)
-    finally:
-        signal.signal(signal.SIGTERM, previous)

@@ -10,7 +10,7 @@ from testbed.hand.can.bus import bus_options, open_bus
 from testbed.hand.can.hand import CanHand
 from testbed.hand.can.link import Link, open_log
 from testbed.hand.can.settings import EMULATOR, CanSettings
-from testbed.hand.can.signals import unwinding_on_signals
+from testbed.signals import unwinding_on_signals
 
 __all__ = ["connect"]
 

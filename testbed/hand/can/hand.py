@@ -11,9 +11,9 @@ from testbed.hand.can.link import Link
 from testbed.hand.can.motor import RUNNING, MotorWatch
 from testbed.hand.can.protocol import Frame
 from testbed.hand.can.settings import CanSettings
-from testbed.hand.can.signals import uninterrupted
 from testbed.hand.commands import DIGITS, MAX_PWM, STOP_ALL, Action, Command, Feedback
 from testbed.hand.model import HandSettings
+from testbed.signals import uninterrupted
 
 __all__ = ["CanHand"]
 
@@ -21,6 +21,7 @@ POLL_S = 0.01
 DEFAULT_STALL_S = 2.0  # Longer than a grip's phase, during which an open digit may be opened.
 HOMING_TRAVELS = 1.25
 ASKS, ANSWER_S = 8, 0.3
+FRESH_FEEDBACK_S = 0.1  # Until then, a report may tell of the time before a command.
 # A longer gap between two looks means that this process was held up, and could hear nothing.
 LONGEST_LOOK_S = 0.05
 
@@ -79,6 +80,11 @@ class CanHand:
                 self._closing.set()
                 for thread in self._threads:
                     thread.join(timeout=1)
+
+    @property
+    def reporting(self) -> tuple[bool, ...]:
+        """For each digit, whether it has ever sent feedback."""
+        return tuple(motor.heard for motor in self._motors)
 
     def handshake(self) -> None:
         """Find the hand and unlock its digits. Sending proves nothing: it works on an empty bus."""
@@ -188,7 +194,7 @@ class CanHand:
         return None
 
     def _heard(self) -> bool:
-        return any(motor.heard for motor in self._motors)
+        return any(self.reporting)
 
     def _listen(self) -> None:
         try:
@@ -240,7 +246,10 @@ class CanHand:
         """Nothing follows this stop, so repeat it while the feedback shows a digit running."""
         for _ in range(ASKS):
             self.stop_all()
-            if self._fault or self._wait(self._at_rest, ANSWER_S, check=False):
+            if self._fault or not self._heard():
+                return
+            time.sleep(FRESH_FEEDBACK_S)
+            if self._wait(self._at_rest, ANSWER_S, check=False) or self._fault:
                 return
         raise DeviceError("the hand still reports a digit running. Switch off the hand's power.")
 

@@ -57,7 +57,7 @@ class MotorWatch:
 
     def _advance(self, now_s: float) -> None:
         before_s, self._now_s = self._now_s, now_s
-        if self._closure is None or not self.driven:
+        if self._closure is None or not self.driven or self.stalled:
             return
         closing = self.command.action is Action.CLOSE
         speed = self.command.pwm / MAX_PWM / self._travel_s
