@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
+from testbed.cli import streams
 from testbed.cli.console import out, progress_bar, say, tell
 from testbed.errors import InputError, unknown_name
 
-app = typer.Typer(help="Find, fetch and make recordings.", no_args_is_help=True)
+app = typer.Typer(help="Find, fetch, make and stream recordings.", no_args_is_help=True)
 
 
 @app.command("list")
@@ -71,3 +72,7 @@ def synth(
         f"{file}: synthetic, {recording.channels} channels at {recording.rate_hz:g} Hz, "
         f"{len(recording.movements)} movements x {len(recording.repetitions)} repetitions"
     )
+
+
+app.command()(streams.record)
+app.command()(streams.stream)

@@ -68,7 +68,7 @@ class LslSource:
         self._columns = np.array(self.layout.emg + self.layout.imu)
         self._buffer = np.empty((PULL_SAMPLES, found.channel_count()), np.dtype(inlet.value_type))
         self._heard_s = self._pulled_s = local_clock()
-        self._skipped_when_heard = self.skipped_samples
+        self._ends_in_nan = False
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -109,14 +109,14 @@ class LslSource:
                 self.newest_stamp_s = float(stamps_s[finite[-1]])
                 # It arrived between the two pulls, whatever the sender's stamps claim.
                 self._heard_s = min(max(previous_pull_s, self.newest_stamp_s), local_clock())
-                self._skipped_when_heard = self.skipped_samples
+            if len(block):
+                self._ends_in_nan = not np.isfinite(block[-1]).all()
             self.skipped_samples += len(block) - finite.size
             if len(stamps_s) < PULL_SAMPLES:
                 return np.concatenate(blocks)
 
     def _silent(self, duration_s: float) -> DeviceError:
-        skipped = self.skipped_samples > self._skipped_when_heard
-        sent = "only samples with NaN or infinity" if skipped else "no samples"
+        sent = "only samples with NaN or infinity" if self._ends_in_nan else "no samples"
         return DeviceError(
             f"LSL stream '{self.name}' sent {sent} for {duration_s:g} s. "
             "Check the electrodes, the amplifier and its program."
