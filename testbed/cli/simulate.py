@@ -2,7 +2,6 @@
 
 import ctypes
 import os
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from testbed.cli.console import out, plain, print_json, progress_bar, tell
+from testbed.cli.console import progress_bar, tell
+from testbed.errors import InputError
 
 if TYPE_CHECKING:
-    from testbed.experiment import Results
-    from testbed.experiment.results import Note
+    from testbed.experiment import Plan
 
 
 def simulate(
@@ -30,7 +29,9 @@ def simulate(
     decoders: Annotated[
         list[str] | None,
         typer.Option(
-            "--decoder", metavar="NAME", help="A preset, or a name in the scenario. Repeatable."
+            "--decoder",
+            metavar="NAME",
+            help="A preset, a name in the scenario, or a saved file. Repeatable.",
         ),
     ] = None,
     trials: Annotated[
@@ -63,8 +64,26 @@ def simulate(
         Path | None,
         typer.Option(metavar="FILE", help="Film each decoder's first trial: a new .mp4 or .gif."),
     ] = None,
+    backend: Annotated[
+        str | None, typer.Option(metavar="sim|can", help="can drives a real hand, in real time.")
+    ] = None,
+    can_interface: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="One of python-can's, such as pcan; or emulator."),
+    ] = None,
+    can_channel: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Such as PCAN_USBBUS1 or can0.")
+    ] = None,
+    source: Annotated[
+        str | None, typer.Option(metavar="replay|lsl", help="lsl takes a person's live EMG.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="A new folder for the run.", show_default="runs/DATE"),
+    ] = None,
 ) -> None:
     """Run a scenario's trials and rank its decoders by capped time."""
+    from testbed.cli.ranking import print_results
     from testbed.experiment import load_plan, run
 
     plan = load_plan(
@@ -75,7 +94,18 @@ def simulate(
         seed=seed,
         user=user,
         changes=changes or (),
+        backend=backend,
+        source=source,
+        can_interface=can_interface,
+        can_channel=can_channel,
     )
+    if (can_interface or can_channel) and plan.scenario.backend != "can":
+        raise InputError("--can-interface and --can-channel need --backend can. Add it.")
+    if plan.scenario.is_live:
+        if video is not None:
+            raise InputError("--video cannot keep up with a run in real time. Leave it out.")
+        _run_live(plan, out, gui, as_json)
+        return
     if video is not None:
         from testbed.experiment.video import check_video_path, record_video
 
@@ -84,18 +114,31 @@ def simulate(
     with _stdout_to_stderr(), progress_bar() as progress:
         bar = progress.add_task("Trials", total=plan.total_trials)
         results = run(plan, jobs=jobs, gui=gui, on_trial=lambda _: progress.advance(bar))
-    if as_json:
-        print_json(results.to_json())
-    else:
-        _print_ranking(results)
-    for line in _note_lines(results):
-        tell(line, style="dim")
+    print_results(results, as_json)
 
     if video is not None:
         with progress_bar() as progress:
             bar = progress.add_task("Filming", total=len(plan.scenario.decoders))
             record_video(plan, video, lambda: progress.advance(bar))
         tell(f"Wrote {video}")
+
+
+def _run_live(plan: "Plan", out: Path | None, gui: bool, as_json: bool) -> None:
+    from testbed.cli.ranking import print_results
+    from testbed.experiment.folder import new_run_folder
+    from testbed.experiment.live import LiveRun
+
+    live, folder = LiveRun(plan, tell, gui), new_run_folder(out)
+    try:
+        with _stdout_to_stderr():
+            live.run(folder)
+    finally:
+        if live.results.trials:
+            print_results(live.results, as_json)
+        if any(folder.iterdir()):
+            tell(f"Kept in {folder}")
+        else:
+            folder.rmdir()
 
 
 @contextmanager
@@ -110,65 +153,3 @@ def _stdout_to_stderr() -> Iterator[None]:
             ctypes.CDLL(None).fflush(None)
         os.dup2(stdout, 1)
         os.close(stdout)
-
-
-def _print_ranking(results: "Results") -> None:
-    from rich import box
-    from rich.table import Table
-
-    summary = results.summary
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    table.add_column("Decoder", overflow="fold")
-    for heading in (
-        "Capped\ntime (s)",
-        "Completed",
-        "Median\ntime (s)",
-        "Drops\nper trial",
-        "Unintended\nper trial",
-    ):
-        table.add_column(heading, justify="right", no_wrap=True)
-    for row in summary:
-        table.add_row(
-            plain(row.decoder),
-            f"{row.capped_time_s:.1f}",
-            f"{row.completion_rate:.0%}",
-            "-" if row.median_time_s is None else f"{row.median_time_s:.1f}",
-            f"{row.drops_per_trial:.2f}",
-            f"{row.unintended_per_trial:.1f}",
-        )
-    count = f"{summary[0].trials} trial{'s' * (summary[0].trials > 1)}"
-    out.print(plain(f"{_origin(results)}: {count} per decoder, {results.user} user"), end="\n\n")
-    out.print(table)
-    out.print(f"\nCapped time is the mean with each failure counted as {results.time_limit_s:g} s.")
-    out.print("The median is of completed trials. Unintended: grips the user did not ask for.")
-
-
-def _origin(results: "Results") -> str:
-    recordings = results.recordings
-    synthetic = sum(recording.synthetic for recording in recordings)
-    which = recordings[0].name if len(recordings) == 1 else f"{len(recordings)} recordings"
-    if 0 < synthetic < len(recordings):
-        return f"Recorded and synthetic EMG ({which}, {synthetic} synthetic)"
-    kind = "Synthetic EMG" if synthetic else "Recorded EMG"
-    return kind if which == "synthetic" else f"{kind} ({which})"
-
-
-def _note_lines(results: "Results") -> list[str]:
-    """Each note once, with whom it concerns when that is not everyone."""
-    groups: dict[str, list[Note]] = {}
-    for note in results.notes:
-        # A reader says the same of every subject, with other figures: one example will do.
-        gist = note.text if note.decoder else re.sub(r"-?\d+", "", note.text)
-        groups.setdefault(gist, []).append(note)
-    fitted = {note.decoder for note in results.notes if note.decoder}
-    lines = []
-    for notes in groups.values():
-        first, recordings = notes[0], len({note.recording for note in notes})
-        decoders = {note.decoder for note in notes if note.decoder}
-        scope = sorted(decoders) if decoders != fitted else []
-        if any(note.text != first.text for note in notes):
-            scope.append(f"{first.recording}; --json has {len(notes) - 1} more like it")
-        elif recordings < len(results.recordings):
-            scope.append(first.recording if recordings == 1 else f"{recordings} recordings")
-        lines.append(f"note: {first.text}" + (f" ({', '.join(scope)})" if scope else ""))
-    return lines

@@ -21,6 +21,11 @@ class Agent:
         self._controller = GripController(hand)
         self.reset()
 
+    @property
+    def started(self) -> str | None:
+        """The grip that the last action began, if it began one."""
+        return self._controller.started
+
     def reset(self) -> None:
         self.decoder.reset()
         self._controller.reset()
@@ -40,5 +45,5 @@ class Agent:
         duties = self._controller.step(self.decision)
         if intent != REST:
             self._latest_movement = intent
-        self.unintended += self._controller.started not in (None, self._latest_movement)
+        self.unintended += self.started not in (None, self._latest_movement)
         return duties

@@ -1,12 +1,15 @@
 """The part of a scenario that describes the world of a trial."""
 
 from pathlib import Path
+from typing import Annotated
 
 from pydantic import Field
 
-from testbed.config import Document, Settings, bundled_folder
+from testbed.config import Document, Settings, bundled_folder, one_of
 from testbed.errors import InputError, unknown_name
 from testbed.hand import HandSettings
+from testbed.hand.can.settings import CanSettings
+from testbed.live.lsl.settings import LslSettings
 from testbed.sim.settings import PhysicsSettings
 from testbed.tasks.settings import PickPlaceSettings
 from testbed.user.profile import UserProfile
@@ -17,6 +20,14 @@ class Setup(Settings):
     user: UserProfile = Field(default_factory=lambda: UserProfile.model_validate({}))
     physics: PhysicsSettings = PhysicsSettings()
     hand: HandSettings = HandSettings()
+    backend: Annotated[str, one_of("backend", ("sim", "can"))] = "sim"
+    source: Annotated[str, one_of("source", ("replay", "lsl"))] = "replay"
+    can: CanSettings = CanSettings()
+    lsl: LslSettings = LslSettings()
+
+    @property
+    def is_live(self) -> bool:
+        return self.backend == "can" or self.source == "lsl"
 
 
 def find_scenario(name_or_path: str | Path) -> Path:
@@ -35,7 +46,7 @@ def find_scenario(name_or_path: str | Path) -> Path:
 
 
 def read_setup(scenario: str | Path) -> Setup:
-    """A scenario's task, user, physics and hand. Its other keys belong to an experiment."""
+    """A scenario's set-up, without the keys that belong to an experiment."""
     document = Document.read(find_scenario(scenario))
     document.values = {
         key: value for key, value in document.values.items() if key.lower() in Setup.model_fields

@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass
 from statistics import fmean, median
 from typing import Any, Self
 
+from testbed.live.rig import LiveReport
+
 __all__ = ["Note", "RecordingFacts", "Results", "Summary", "TrialResult"]
 
 FORMAT = 1
@@ -35,9 +37,10 @@ class TrialResult:
     trial: int
     outcome: str
     time_s: float
-    unintended: int
+    unintended: int | None
     fold: int
     synthetic: bool
+    live: LiveReport | None = None
 
 
 @dataclass(frozen=True)
@@ -55,12 +58,13 @@ class Summary:
     completion_rate: float
     median_time_s: float | None
     drops_per_trial: float
-    unintended_per_trial: float
+    unintended_per_trial: float | None
 
     @classmethod
     def of(cls, trials: Sequence[TrialResult], time_limit_s: float) -> Self:
         times_s = [trial.time_s for trial in trials if trial.outcome == "completed"]
         failures = len(trials) - len(times_s)
+        unintended = [trial.unintended for trial in trials if trial.unintended is not None]
         return cls(
             decoder=trials[0].decoder,
             trials=len(trials),
@@ -68,7 +72,7 @@ class Summary:
             completion_rate=len(times_s) / len(trials),
             median_time_s=round(median(times_s), 6) if times_s else None,
             drops_per_trial=fmean(trial.outcome == "dropped" for trial in trials),
-            unintended_per_trial=fmean(trial.unintended for trial in trials),
+            unintended_per_trial=fmean(unintended) if unintended else None,
         )
 
 
@@ -82,13 +86,16 @@ class Results:
     recordings: tuple[RecordingFacts, ...]
     trials: tuple[TrialResult, ...]
     notes: tuple[Note, ...]
+    backend: str = "sim"
+    source: str = "replay"
 
     @property
     def summary(self) -> list[Summary]:
-        """The decoders, best capped time first."""
+        """The decoders, best capped time first. An aborted trial says nothing of its decoder."""
         by_decoder: dict[str, list[TrialResult]] = {}
         for trial in self.trials:
-            by_decoder.setdefault(trial.decoder, []).append(trial)
+            if trial.outcome != "aborted":
+                by_decoder.setdefault(trial.decoder, []).append(trial)
         summaries = (Summary.of(trials, self.time_limit_s) for trials in by_decoder.values())
         return sorted(summaries, key=lambda summary: summary.capped_time_s)
 

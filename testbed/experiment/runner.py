@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from testbed.errors import InputError
 from testbed.experiment.plan import Plan
 from testbed.experiment.pool import share, usable_jobs
 from testbed.experiment.results import Note, RecordingFacts, Results, TrialResult
@@ -27,6 +28,8 @@ def run(
     `on_trial` is called in this process as results arrive, in no set order.
     """
     scenario = plan.scenario
+    if scenario.is_live:
+        raise InputError("a real hand or a live stream needs `testbed simulate`, or a LiveRun.")
     jobs = 1 if gui else usable_jobs(jobs, plan.total_trials)
     subjects = [Subject(scenario, source) for source in plan.sources]
     facts: dict[str, RecordingFacts] = {}

@@ -39,7 +39,7 @@ class Trial:
 class Ending:
     outcome: str
     time_s: float
-    unintended: int
+    unintended: int | None
 
 
 def play(
@@ -53,5 +53,6 @@ def play(
         if watch:
             watch(info)
         if terminated or truncated:
-            return Ending(str(info["outcome"]), round(float(info["time_s"]), 6), agent.unintended)
+            unintended = None if info["intent"] is None else agent.unintended
+            return Ending(str(info["outcome"]), float(info["time_s"]), unintended)
         observation, _, terminated, truncated, info = env.step(agent.act(observation, info))

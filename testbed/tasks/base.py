@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Protocol
 
 from testbed.arrays import Floats
 from testbed.sim.props import PropState
@@ -29,3 +30,13 @@ class Sight:
     directions: tuple[int, ...]
     pose: Floats
     props: dict[str, PropState]
+
+
+class Task(Protocol):
+    """The judge of one trial."""
+
+    @property
+    def goals_reached(self) -> int: ...
+
+    def judge(self, sight: Sight) -> Outcome | None:
+        """Called once a tick. None while the trial goes on."""

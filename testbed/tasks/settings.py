@@ -1,5 +1,6 @@
 """What a scenario may set in a task."""
 
+from itertools import permutations
 from typing import Annotated
 
 from pydantic import Field
@@ -32,6 +33,17 @@ class PickPlaceSettings(Settings):
     tolerance_m: float = Field(default=0.03, ge=0.002, le=0.07)
     space_bar: bool = True
     time_limit_s: float = Field(default=75, ge=1, le=600)
+
+    def order(self, trial: int) -> tuple[int, ...]:
+        """Indices of the objects. Successive trials go through every order."""
+        orders = list(permutations(range(len(self.objects))))
+        return orders[trial % len(orders)]
+
+    def describe(self, trial: int) -> str:
+        """What a participant is to do."""
+        items = list(self.objects.items())
+        steps = [f"{items[index][0]} ({items[index][1].grip})" for index in self.order(trial)]
+        return ", ".join(steps + ["space bar (pointer)"] * self.space_bar)
 
     @property
     def movements(self) -> tuple[str, ...]:

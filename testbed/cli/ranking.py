@@ -1,0 +1,110 @@
+"""Printing what came out of a run."""
+
+import re
+from collections import defaultdict
+
+from testbed.cli.console import out, plain, print_json, tell
+from testbed.experiment import Results
+from testbed.experiment.results import Note
+
+
+def print_results(results: Results, as_json: bool) -> None:
+    if as_json:
+        print_json(results.to_json())
+    elif results.summary:
+        _print_ranking(results)
+    for line in _live_lines(results):
+        tell(line)
+    for line in _note_lines(results):
+        tell(line, style="dim")
+
+
+def _print_ranking(results: Results) -> None:
+    from rich import box
+    from rich.table import Table
+
+    summary = results.summary
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    table.add_column("Decoder", overflow="fold")
+    for heading in (
+        "Capped\ntime (s)",
+        "Completed",
+        "Median\ntime (s)",
+        "Drops\nper trial",
+        "Unintended\nper trial",
+    ):
+        table.add_column(heading, justify="right", no_wrap=True)
+    for row in summary:
+        table.add_row(
+            plain(row.decoder),
+            f"{row.capped_time_s:.1f}",
+            f"{row.completion_rate:.0%}",
+            "-" if row.median_time_s is None else f"{row.median_time_s:.1f}",
+            f"{row.drops_per_trial:.2f}",
+            "-" if row.unintended_per_trial is None else f"{row.unintended_per_trial:.1f}",
+        )
+    count = f"{summary[0].trials} trial{'s' * (summary[0].trials > 1)}"
+    out.print(plain(f"{_origin(results)}: {count} per decoder, {results.user} user"), end="\n\n")
+    out.print(table)
+    out.print(f"\nCapped time is the mean with each failure counted as {results.time_limit_s:g} s.")
+    out.print("The median is of completed trials. Unintended: grips the user did not ask for.")
+
+
+def _origin(results: Results) -> str:
+    recordings = results.recordings
+    synthetic = sum(recording.synthetic for recording in recordings)
+    which = recordings[0].name if len(recordings) == 1 else f"{len(recordings)} recordings"
+    if 0 < synthetic < len(recordings):
+        return f"Recorded and synthetic EMG ({which}, {synthetic} synthetic)"
+    real = "Live EMG" if results.source == "lsl" else "Recorded EMG"
+    kind = "Synthetic EMG" if synthetic else real
+    return kind if which == "synthetic" else f"{kind} ({which})"
+
+
+def _note_lines(results: Results) -> list[str]:
+    """Each note once, with whom it concerns when that is not everyone."""
+    groups: dict[str, list[Note]] = {}
+    for note in results.notes:
+        # A reader says the same of every subject, with other figures: one example will do.
+        gist = note.text if note.decoder else re.sub(r"-?\d+", "", note.text)
+        groups.setdefault(gist, []).append(note)
+    fitted = {note.decoder for note in results.notes if note.decoder}
+    lines = []
+    for notes in groups.values():
+        first, recordings = notes[0], len({note.recording for note in notes})
+        decoders = {note.decoder for note in notes if note.decoder}
+        scope = sorted(decoders) if decoders != fitted else []
+        if any(note.text != first.text for note in notes):
+            scope.append(f"{first.recording}; --json has {len(notes) - 1} more like it")
+        elif recordings < len(results.recordings):
+            scope.append(first.recording if recordings == 1 else f"{recordings} recordings")
+        lines.append(f"note: {first.text}" + (f" ({', '.join(scope)})" if scope else ""))
+    return lines
+
+
+def _live_lines(results: Results) -> list[str]:
+    reports = [trial.live for trial in results.trials if trial.live and trial.live.ticks]
+    if not reports:
+        return []
+    missed, ticks = sum(r.missed_ticks for r in reports), sum(r.ticks for r in reports)
+    jitter_ms = max(r.jitter.p99_ms for r in reports if r.jitter)
+    lines = [
+        f"Missed deadlines: {missed} of {ticks} ticks.",
+        f"Tick jitter, p99 of the worst trial: {jitter_ms:.1f} ms.",
+    ]
+    if latencies_ms := [r.latency.p99_ms for r in reports if r.latency]:
+        lines.append(
+            f"Newest sample to command, p99 of the worst trial: {max(latencies_ms):.1f} ms."
+        )
+    compared = [r.disagreements for r in reports if r.disagreements is not None]
+    seconds: dict[tuple[str, str], float] = defaultdict(float)
+    digits: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    for found in (found for trial in compared for found in trial):
+        seconds[found.hand, found.twin] += found.duration_s
+        digits[found.hand, found.twin][found.digit] = None
+    if compared:
+        lines.append("The hand's feedback and its twin " + ("disagreed:" if seconds else "agreed."))
+    for (hand, twin), total_s in seconds.items():
+        names = ", ".join(digits[hand, twin])
+        lines.append(f"  hand {hand}, twin {twin}: {total_s:.1f} s in all ({names})")
+    return lines

@@ -1,0 +1,125 @@
+"""An environment whose scene is simulated, with a virtual user in it."""
+
+import os
+import sys
+import time
+from abc import abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from testbed.arrays import Floats, Image
+from testbed.data import load_recordings
+from testbed.data.splits import Fold, folds, require_movements
+from testbed.envs.base import HandEnv
+from testbed.envs.setup import Setup, read_setup
+from testbed.errors import InputError
+from testbed.hand import Command, Feedback
+from testbed.live.rig import Rig
+from testbed.tasks.base import Outcome, Sight, Task
+from testbed.timing import TICK_S
+from testbed.user.mind import Doing, Mind
+from testbed.user.replay import Replay
+
+# With a person for muscles, a prompt stays up until it is obeyed.
+_PROMPTING = {"patience_s": 600.0}
+
+
+class SimulatedEnv(HandEnv):
+    """Attributes:
+    training: the repetitions that the user never plays: fit and tune on these.
+    """
+
+    metadata = {"render_modes": ["rgb_array", "human"], "render_fps": round(1 / TICK_S)}  # noqa: RUF012
+
+    def __init__(
+        self,
+        scenario: Setup | str | Path,
+        recording: Fold | str | Path,
+        render_mode: str | None,
+        rig: Rig | None,
+    ) -> None:
+        from testbed.sim.world import World
+
+        setup = scenario if isinstance(scenario, Setup) else read_setup(scenario)
+        self._replay: Replay | None = None
+        self._profile = setup.user
+        if rig and rig.stream:
+            super().__init__(setup, rig.stream, rig)
+            self._profile = setup.user.model_copy(update=_PROMPTING)
+        else:
+            fold = recording if isinstance(recording, Fold) else _first_fold(recording)
+            require_movements(fold.held_out, setup.task.movements)
+            super().__init__(setup, fold.train, rig)
+            self.training = fold.train
+            self._replay = Replay(fold.held_out, setup.user)
+        self.render_mode = render_mode
+        if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+            # Gymnasium's checker tries every mode that is listed, and a window would fail.
+            self.metadata = self.metadata | {"render_modes": ["rgb_array"]}
+        self.world = World(
+            setup.hand.model,
+            setup.physics,
+            visible=render_mode is not None,
+            window=render_mode == "human",
+        )
+
+    @abstractmethod
+    def _set_scene(self, trial: int, rng: np.random.Generator) -> Task:
+        """Reset the world for the task's `trial`-th variation, and return its judge."""
+
+    @abstractmethod
+    def _make_plan(self, mind: Mind, rng: np.random.Generator) -> Doing[None]:
+        """What the user will do in the scene just set."""
+
+    def render(self) -> Image | None:
+        return self.world.picture() if self.render_mode == "rgb_array" else None
+
+    def close(self) -> None:
+        self.world.close()
+
+    def _begin(self, rng: np.random.Generator, trial: int | None) -> None:
+        muscles_rng, mind_rng, plan_rng, scene_rng = rng.spawn(4)
+        self._task = self._set_scene(
+            int(rng.integers(10**6)) if trial is None else trial, scene_rng
+        )
+        if self._replay:
+            self._replay.reset(muscles_rng)
+        self._mind = Mind(self._profile, mind_rng, self._look())
+        self._plan = self._make_plan(self._mind, plan_rng)
+        self._began_s = time.monotonic()
+
+    def _advance(self, commands: Sequence[Command]) -> tuple[Outcome | None, int]:
+        self.world.hand.send(commands)
+        self.world.step()
+        sight, goals_before = self._look(), self._task.goals_reached
+        outcome = self._task.judge(sight)
+        self._mind.look(sight)
+        next(self._plan, None)
+        if self.render_mode == "human" and not self.rig:
+            time.sleep(max(0.0, self._began_s + (self._tick + 1) * TICK_S - time.monotonic()))
+        return outcome, self._task.goals_reached - goals_before
+
+    def _sense(self) -> tuple[Floats, Floats | None, Feedback, dict[str, Any]]:
+        intent, feedback = self._mind.intent, self.world.hand.read()
+        if self.rig:
+            feedback = self.rig.read_feedback(feedback)
+        if self._replay:
+            emg, imu = self._replay.read(intent)
+        else:
+            assert self.rig is not None
+            emg, imu = self.rig.read_samples()
+        return emg, imu, feedback, {"intent": intent.movement}
+
+    def _look(self) -> Sight:
+        world = self.world
+        return Sight(world.hand.closure, world.hand.directions, world.pose, world.props)
+
+
+def _first_fold(source: str | Path) -> Fold:
+    recordings = load_recordings(source)
+    if len(recordings) > 1:
+        raise InputError(f"{source}: holds {len(recordings)} recordings. Give one of them.")
+    return folds(recordings[0])[0]

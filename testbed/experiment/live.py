@@ -1,0 +1,227 @@
+"""Trials in real time, with a real hand, a live EMG stream or both."""
+
+import gc
+import time
+from collections.abc import Callable, Generator, Iterator
+from contextlib import ExitStack, closing
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from testbed.data import REST
+from testbed.decoders.ideal import IdealSettings
+from testbed.envs import Agent, PickPlaceEnv
+from testbed.envs.base import HandEnv
+from testbed.envs.operated import OperatedEnv
+from testbed.errors import InputError, TestbedError
+from testbed.experiment.fitting import live_decoder
+from testbed.experiment.folder import write_json
+from testbed.experiment.plan import Plan
+from testbed.experiment.results import Note, RecordingFacts, Results, TrialResult
+from testbed.experiment.trial import Ending, Trial, play
+from testbed.experiment.work import Batch, Subject, inspect_subject, prepared
+from testbed.live.connect import connect
+from testbed.live.keys import Keys, operator_keys
+from testbed.live.lsl.inlet import LslSource
+from testbed.live.lsl.markers import Markers
+from testbed.live.rig import Rig
+from testbed.timing import TICK_S
+
+__all__ = ["LiveRun"]
+
+BETWEEN_TRIALS_S = 2.0  # About what it takes to open the hand.
+
+
+@dataclass(frozen=True)
+class _Turn:
+    """One trial, ready to play."""
+
+    recording: RecordingFacts
+    decoder: str
+    trial: Trial
+    env: HandEnv
+    agent: Agent
+
+
+_Turns = Generator[_Turn, None, None]
+
+
+class LiveRun:
+    """However `run` ends, the hand is told to stop, and `results` has the trials so far.
+
+    Decoders take turns trial by trial, so that a person's fatigue falls on them alike.
+    `tell` gets the lines meant for the operator and the participant.
+    """
+
+    def __init__(self, plan: Plan, tell: Callable[[str], None], gui: bool = False) -> None:
+        self._plan, self._scenario, self._tell = plan, plan.scenario, tell
+        self._render_mode = "human" if gui else None
+        self._facts: list[RecordingFacts] = []
+        self._trials: list[TrialResult] = []
+        self._notes: dict[Note, None] = {}
+        self._markers: Markers | None = None
+        self._keys: Keys | None = None
+
+    @property
+    def results(self) -> Results:
+        scenario = self._scenario
+        return Results(
+            seed=scenario.seed,
+            user=scenario.user.profile if scenario.source == "replay" else "live",
+            time_limit_s=scenario.task.time_limit_s,
+            recordings=tuple(self._facts),
+            trials=tuple(self._trials),
+            notes=tuple(self._notes),
+            backend=scenario.backend,
+            source=scenario.source,
+        )
+
+    def run(self, folder: Path) -> None:
+        scenario, rig = self._scenario, Rig()
+        with ExitStack() as stack:
+            stack.enter_context(threadpool_limits(1))
+            live = scenario.source == "lsl"
+            turns = self._prepare_stream(stack, rig) if live else self._prepare_replay(rig)
+            stack.enter_context(closing(turns))
+            count = len(self._facts) * len(scenario.decoders) * scenario.trials
+            longest_min = count * (scenario.task.time_limit_s + BETWEEN_TRIALS_S) / 60
+            self._tell(
+                f"{count} trial{'s' * (count > 1)} in real time will take up to "
+                f"{longest_min:.1f} minutes. Ctrl-C stops the hand and keeps the trials so far."
+            )
+            if scenario.backend == "can":  # Last in, so that it is the first to be stopped.
+                log = folder / "can.log"
+                rig.hand = stack.enter_context(connect(scenario.can, scenario.hand, log))
+            for turn in turns:
+                if not self._await_start(turn) or not self._play(turn, rig, folder):
+                    break
+
+    def _prepare_replay(self, rig: Rig) -> _Turns:
+        subjects = [Subject(self._scenario, source) for source in self._plan.sources]
+        for subject in subjects:
+            facts, notes = inspect_subject(subject)
+            self._facts.append(facts)
+            self._notes |= dict.fromkeys(notes)
+
+        def turns() -> _Turns:
+            for subject, facts in zip(subjects, self._facts, strict=True):
+                for trial, decoder in self._schedule(len(facts.held_out)):
+                    batch = Batch(subject, decoder, trial.fold, (trial,))
+                    with prepared(batch, self._render_mode) as (env, agent):
+                        env.rig = rig
+                        yield _Turn(facts, decoder, trial, env, agent)
+
+        return turns()
+
+    def _prepare_stream(self, stack: ExitStack, rig: Rig) -> _Turns:
+        scenario = self._scenario
+        for name, choice in scenario.decoders.items():
+            if isinstance(choice.settings, IdealSettings):
+                raise InputError(
+                    f"--source lsl: '{name}' cannot read a real person's intent. Give --decoder a "
+                    "file from `testbed train`."
+                )
+        stream = rig.stream = stack.enter_context(LslSource(scenario.lsl))
+        place = f"LSL stream '{stream.name}'"
+        layout = (stream.rate_hz, stream.channels, stream.imu_columns)
+        agents = {
+            name: Agent(
+                live_decoder(choice, scenario, self._plan.sources, *layout, place), scenario.hand
+            )
+            for name, choice in scenario.decoders.items()
+        }
+        facts = RecordingFacts(f"lsl/{stream.name}", stream.synthetic, ())
+        self._facts.append(facts)
+        self._markers = stack.enter_context(Markers(scenario.lsl.markers))
+        env: HandEnv
+        if scenario.backend == "can":
+            self._keys = stack.enter_context(operator_keys())
+            env = OperatedEnv(scenario, rig, self._keys)
+        else:
+            env = stack.enter_context(
+                PickPlaceEnv(scenario, render_mode=self._render_mode, rig=rig)
+            )
+        return (_Turn(facts, name, trial, env, agents[name]) for trial, name in self._schedule(1))
+
+    def _schedule(self, folds: int) -> Iterator[tuple[Trial, str]]:
+        names = list(self._scenario.decoders)
+        for number in range(self._scenario.trials):
+            first = number % len(names)
+            for name in names[first:] + names[:first]:
+                yield Trial.numbered(number, folds, self._scenario), name
+
+    def _await_start(self, turn: _Turn) -> bool:
+        """False if the operator ends the run."""
+        steps = self._scenario.task.describe(turn.trial.order)
+        self._tell(f"Trial {turn.trial.number}, {turn.decoder}: {steps}")
+        if self._keys is None:
+            return True
+        self._tell("Keys: s start, then f finish or d drop; q quit.")
+        while (key := self._keys.poll()) not in ("s", " ", "q"):
+            if self._keys.closed:
+                self._tell("There is no keyboard, so the trial starts now and runs to its limit.")
+                break
+            time.sleep(TICK_S)
+        return key != "q"
+
+    def _play(self, turn: _Turn, rig: Rig, folder: Path) -> bool:
+        """False if the operator ends the run."""
+        ending, prompt = Ending("aborted", 0.0, None), REST
+
+        def watch(info: dict[str, Any]) -> None:
+            nonlocal ending, prompt
+            ending = Ending("aborted", info["time_s"], None)
+            if not info["time_s"]:
+                self._mark(f"start {turn.trial.number} {turn.decoder}")
+            if rig.stream and info["intent"] not in (None, prompt):
+                prompt = info["intent"]
+                self._mark(f"prompt {prompt}")
+                self._tell(
+                    f"{info['time_s']:6.1f} s  {'relax' if prompt == REST else prompt.upper()}"
+                )
+            if info["time_s"] and turn.agent.started:
+                self._mark(f"grip {turn.agent.started}")
+                if self._keys:
+                    self._tell(f"{info['time_s']:6.1f} s  hand: {turn.agent.started}")
+
+        gc.collect()
+        gc.freeze()  # A full collection in mid-trial would take longer than a tick.
+        try:
+            ending = play(turn.env, turn.agent, turn.trial, watch)
+        except TestbedError:
+            raise
+        except Exception as error:
+            raise TestbedError(f"{type(error).__name__}: {error}") from error
+        finally:
+            try:
+                if ending.outcome == "aborted":
+                    rig.end()
+            finally:
+                gc.unfreeze()
+                self._keep(turn, ending, rig, folder)
+        return ending.outcome != "aborted"
+
+    def _keep(self, turn: _Turn, ending: Ending, rig: Rig, folder: Path) -> None:
+        facts, trial = turn.recording, turn.trial
+        self._trials.append(
+            TrialResult(
+                facts.name,
+                turn.decoder,
+                trial.number,
+                **asdict(ending),
+                fold=trial.fold,
+                synthetic=facts.synthetic,
+                live=rig.report(),
+            )
+        )
+        for text in turn.agent.decoder.notes:
+            self._notes[Note(facts.name, turn.decoder, text)] = None
+        write_json(folder / "results.json", self.results.to_json())
+        self._mark(f"end {trial.number} {ending.outcome}")
+        self._tell(f"{ending.time_s:6.1f} s  {ending.outcome}")
+
+    def _mark(self, event: str) -> None:
+        if self._markers:
+            self._markers.push(event)

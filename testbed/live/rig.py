@@ -1,0 +1,110 @@
+"""The real things in a trial: the clock, and a hand, an EMG stream or both."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from testbed.arrays import Floats
+from testbed.hand import Command, Feedback
+from testbed.live.clock import TickClock
+from testbed.live.twin import Disagreement, TwinComparison
+
+if TYPE_CHECKING:
+    from testbed.hand.can.hand import CanHand
+    from testbed.live.lsl.inlet import LslSource
+
+
+@dataclass(frozen=True)
+class Spread:
+    median_ms: float
+    p99_ms: float
+    max_ms: float
+
+    @classmethod
+    def of(cls, times_s: Sequence[float]) -> Self | None:
+        if not times_s:
+            return None
+        return cls(*(np.percentile(times_s, (50, 99, 100)) * 1000).round(3).tolist())
+
+
+@dataclass(frozen=True)
+class LiveReport:
+    """How one trial went in real time.
+
+    Attributes:
+        jitter: how late the ticks began.
+        latency: from the newest sample's time stamp until that tick's commands were sent.
+        disagreements: None without a twin, or without feedback.
+    """
+
+    ticks: int
+    missed_ticks: int
+    jitter: Spread | None
+    latency: Spread | None
+    disagreements: tuple[Disagreement, ...] | None
+
+
+class Rig:
+    """An environment calls `begin`, then `send`, `wait` and the readers each tick, then `end`."""
+
+    _twin: TwinComparison | None
+
+    def __init__(self, hand: "CanHand | None" = None, stream: "LslSource | None" = None) -> None:
+        self.hand, self.stream = hand, stream
+        self._start_records()
+
+    def begin(self) -> None:
+        self._start_records()  # Homing may fail, and the report must not be the last trial's.
+        if self.hand:
+            self.hand.home()
+        if self.stream:
+            self.stream.flush()
+        self._start_records()
+
+    def send(self, commands: Sequence[Command]) -> None:
+        if self.hand:
+            self.hand.send(commands)
+        if self.stream and self._fresh:
+            from testbed.live.lsl.inlet import local_clock
+
+            self.latencies_s.append(local_clock() - self.stream.newest_stamp_s)
+
+    def wait(self) -> None:
+        self.clock.wait()
+
+    def read_samples(self) -> tuple[Floats, Floats | None]:
+        assert self.stream is not None
+        emg, imu = self.stream.read()
+        self._fresh = len(emg) > 0
+        return emg, imu
+
+    def read_feedback(self, twin: Feedback | None) -> Feedback:
+        """The real hand's where it gives any, else the twin's."""
+        real = self.hand.read() if self.hand else None
+        if self.hand is None or real is None or self.hand.open_loop:
+            return twin or Feedback()
+        if twin:
+            self._twin = self._twin or TwinComparison()
+            self._twin.add(real, twin)
+        return real
+
+    def end(self) -> None:
+        if self.hand:
+            self.hand.stop_all()
+
+    def report(self) -> LiveReport:
+        return LiveReport(
+            ticks=len(self.clock.lateness_s),
+            missed_ticks=self.clock.missed,
+            jitter=Spread.of(self.clock.lateness_s),
+            latency=Spread.of(self.latencies_s),
+            disagreements=self._twin.disagreements if self._twin else None,
+        )
+
+    def _start_records(self) -> None:
+        self.clock = TickClock()
+        self.latencies_s: list[float] = []
+        self._twin = None
+        self._fresh = False
