@@ -132,19 +132,20 @@ def emulate(
     from testbed.hand import HandSettings
     from testbed.hand.can.settings import EmulatorSettings
     from testbed.live.emulator import Emulator
-    from testbed.live.postures import describe_posture
+    from testbed.live.postures import Postures
     from testbed.live.slcan_server import SlcanServer, parse_address
 
     host, port = parse_address(listen)
     flaws = _settings(EmulatorSettings, delay_ms=delay_ms, loss=loss, feedback=feedback)
     hand = _settings(HandSettings, calibration=calibration)
+    postures = Postures(hand)
     with (
         closing(Emulator(hand, flaws, window=gui)) as emulator,
         closing(SlcanServer(host, port)) as server,
     ):
         say(f"Listening on {host}:{server.port}")
         tell(f"Connect with --can-interface slcan --can-channel socket://{host}:{server.port}")
-        emulator.serve(server, threading.Event(), lambda at: say(describe_posture(at, hand.model)))
+        emulator.serve(server, threading.Event(), lambda at: say(postures.describe(at)))
 
 
 def _bus(

@@ -1,6 +1,7 @@
 """Running one grip in real time, and naming the posture of a simulated hand."""
 
 import time
+from contextlib import closing
 
 import numpy as np
 
@@ -8,10 +9,11 @@ from testbed.arrays import Floats
 from testbed.control.grips import grip_sequence
 from testbed.hand import DIGITS, Backend, HandSettings
 from testbed.hand.commands import ROTATOR, CommandStream
-from testbed.hand.model import OPEN, HandModel
+from testbed.hand.model import GRIPS, OPEN
+from testbed.sim.arm import POSE_SIZE
 from testbed.timing import TICK_S
 
-__all__ = ["describe_posture", "nearest_grip", "run_grip"]
+__all__ = ["Postures", "run_grip"]
 
 
 def run_grip(backend: Backend, name: str, hand: HandSettings) -> None:
@@ -21,16 +23,30 @@ def run_grip(backend: Backend, name: str, hand: HandSettings) -> None:
         time.sleep(max(0.0, start_s + tick * TICK_S - time.monotonic()))
 
 
-def nearest_grip(closure: Floats, model: HandModel) -> str:
-    """The grip, or "open", that leaves an empty hand most like `closure` (6,)."""
-    postures = {OPEN: np.append(np.zeros(ROTATOR), closure[ROTATOR])}  # It leaves the rotator.
-    for name, grip in model.grips.items():
-        postures[name] = np.array(grip.ready)
-        postures[name][list(grip.closing)] = 1
-    return min(postures, key=lambda name: float(np.linalg.norm(postures[name] - closure)))
+class Postures:
+    """Where each grip leaves an empty hand. They are simulated, because digits block each other."""
 
+    def __init__(self, hand: HandSettings) -> None:
+        from testbed.sim.settings import PhysicsSettings
+        from testbed.sim.world import World
 
-def describe_posture(closure: Floats, model: HandModel) -> str:
-    shares = zip(DIGITS, closure.clip(0, 1) + 0.0, strict=True)
-    digits = "  ".join(f"{name} {share:.2f}" for name, share in shares)
-    return f"{digits}  nearest grip: {nearest_grip(closure, model)}"
+        self._closures = {}
+        with closing(World(hand.model, PhysicsSettings())) as world:
+            for name in GRIPS:
+                world.reset({}, np.zeros(POSE_SIZE))
+                stream = CommandStream(hand.max_pwm)
+                for duties in grip_sequence(name, hand):
+                    world.hand.send(stream.changes(duties))
+                    world.step()
+                self._closures[name] = world.hand.closure
+
+    def nearest(self, closure: Floats) -> str:
+        """The grip, or "open", most like `closure` (6,)."""
+        opened = np.append(np.zeros(ROTATOR), closure[ROTATOR])  # Opening leaves the rotator.
+        known = {OPEN: opened, **self._closures}
+        return min(known, key=lambda name: float(np.linalg.norm(known[name] - closure)))
+
+    def describe(self, closure: Floats) -> str:
+        shares = zip(DIGITS, np.abs(closure.clip(0, 1)), strict=True)
+        digits = "  ".join(f"{name} {share:.2f}" for name, share in shares)
+        return f"{digits}  nearest grip: {self.nearest(closure)}"
