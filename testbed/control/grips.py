@@ -7,9 +7,9 @@ import numpy as np
 from testbed.arrays import Floats
 from testbed.control.base import Controller
 from testbed.decoders import Decision
-from testbed.hand import DIGITS, MAX_PWM, HandSettings
+from testbed.hand import DIGITS, HandSettings
 from testbed.hand.commands import ROTATOR
-from testbed.hand.model import OPEN, bundled_model
+from testbed.hand.model import OPEN
 from testbed.timing import ticks
 
 
@@ -44,9 +44,7 @@ class GripController(Controller):
 def grip_sequence(name: str, hand: HandSettings) -> Floats:
     """The duties (ticks, 6) of a grip, or of "open". Each phase ends with all digits stopped."""
     model = hand.model
-    # The timings suit the bundled motors at full PWM. Slower ones need longer.
-    slowest = max(np.divide(model.travel_s, bundled_model().travel_s))
-    stretch = max(1.0, slowest) * MAX_PWM / hand.max_pwm
+    stretch = hand.slowdown
     closing = np.zeros((ticks(model.close_s * stretch) + 1, len(DIGITS)))
     if name == OPEN:
         closing[:-1, :ROTATOR] = -1

@@ -69,5 +69,5 @@ def _check_display() -> None:
     opened = subprocess.run([sys.executable, "-c", trial], capture_output=True, check=False)
     if b"window opened" not in opened.stdout:
         raise DeviceError(
-            "cannot open a window with OpenGL. Run on a desktop, or use --video instead of --gui."
+            "cannot open a window with OpenGL. Run on a desktop, or leave out --gui."
         )
