@@ -1,0 +1,59 @@
+"""What a scenario may set in the digit-action decoder."""
+
+from typing import Annotated, Any
+
+from pydantic import Field, field_validator
+
+from testbed.config import one_of
+from testbed.data.movements import DIGITS
+from testbed.decoders.base import DEFAULT_STEP_SIZE, Decoder
+from testbed.decoders.classifiers import ClassifierChoice
+from testbed.decoders.settings import DecoderSettings, FrontEndSettings
+from testbed.emg import FEATURES
+
+__all__ = ["LABEL_SOURCES", "STRUCTURES", "ActionSettings"]
+
+LABEL_SOURCES = ("auto", "glove", "prompts")
+STRUCTURES = ("independent", "chain", "ensemble")
+
+
+class ActionSettings(FrontEndSettings, DecoderSettings):
+    """One classifier for each digit. The defaults are independent LDAs on the paper's features."""
+
+    features: tuple[Annotated[str, one_of("feature", FEATURES)], ...] = (
+        "wamp",
+        "logvar",
+        "hjorth",
+        "kurt",
+        "ar",
+        "wl",
+        "skew",
+    )
+    imu: bool = False
+    labels: Annotated[str, one_of("source of labels", LABEL_SOURCES)] = "auto"
+    classifier: ClassifierChoice = ClassifierChoice()
+    structure: Annotated[str, one_of("structure", STRUCTURES)] = "independent"
+    order: tuple[Annotated[str, one_of("digit", DIGITS)], ...] = DIGITS
+    chains: int = Field(default=10, ge=1, le=720)
+    search_rounds: int = Field(default=0, ge=0, le=1000)
+    seed: int = Field(default=0, ge=0, lt=2**32)
+    vote: int = Field(default=1, ge=1, le=200)
+    min_confidence: float = Field(default=0.0, ge=0, le=1)
+    step_size: float = Field(default=DEFAULT_STEP_SIZE, ge=0.002, le=1)
+
+    @field_validator("order", mode="before")
+    @classmethod
+    def _split_order(cls, given: Any) -> Any:
+        return given.replace(",", " ").split() if isinstance(given, str) else given
+
+    @field_validator("order")
+    @classmethod
+    def _check_order(cls, order: tuple[str, ...]) -> tuple[str, ...]:
+        if sorted(order) != sorted(DIGITS):
+            raise ValueError(f"name each of these once: {', '.join(DIGITS)}.")
+        return order
+
+    def build(self) -> Decoder:
+        from testbed.decoders.action.decoder import ActionDecoder
+
+        return ActionDecoder(self)
