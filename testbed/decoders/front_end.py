@@ -96,6 +96,10 @@ class FrontEnd:
             scale=self.scale[columns],
         )
 
+    def unscaled(self) -> Self:
+        """A front end whose features are not standardised."""
+        return replace(self, centre=np.zeros_like(self.centre), scale=np.ones_like(self.scale))
+
     def transform(self, emg: Floats, imu: Floats | None) -> Floats:
         """Features (windows, columns) of filtered windows (windows, inputs in use, samples)."""
         features = extract_features(emg * self.gains[:, None], self.names, thresholds=THRESHOLDS)

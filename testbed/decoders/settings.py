@@ -9,7 +9,9 @@ from testbed.config import Settings, one_of
 from testbed.decoders.base import Decoder
 from testbed.emg import FEATURES
 
-__all__ = ["DecoderSettings", "FrontEndSettings", "GripSettings"]
+__all__ = ["DecoderSettings", "FeatureName", "FilterSettings", "FrontEndSettings", "GripSettings"]
+
+FeatureName = Annotated[str, one_of("feature", FEATURES)]
 
 
 class DecoderSettings(Settings):
@@ -20,31 +22,12 @@ class DecoderSettings(Settings):
         """A new decoder, not yet fitted."""
 
 
-class FrontEndSettings(Settings):
-    """From samples to features. None turns a filter off."""
+class FilterSettings(Settings):
+    """From samples to filtered windows. None turns a filter off."""
 
-    features: tuple[Annotated[str, one_of("feature", FEATURES)], ...] = (
-        "wl",
-        "wamp",
-        "logvar",
-        "ar",
-    )
     window_s: float = Field(default=0.128, ge=0.01, le=2)
     band_hz: tuple[float, float] | None = (10.0, 500.0)
     mains_hz: Literal["auto", 50, 60] | None = "auto"
-    imu: bool = True
-
-    @field_validator("features", mode="before")
-    @classmethod
-    def _split_features(cls, given: Any) -> Any:
-        return given.replace(",", " ").split() if isinstance(given, str) else given
-
-    @field_validator("features")
-    @classmethod
-    def _check_features(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        if not names:
-            raise ValueError(f"name at least one of: {', '.join(FEATURES)}.")
-        return tuple(dict.fromkeys(names))
 
     @field_validator("band_hz", "mains_hz", mode="before")
     @classmethod
@@ -61,6 +44,25 @@ class FrontEndSettings(Settings):
         if band_hz is not None and not 0.1 <= band_hz[0] < band_hz[1]:
             raise ValueError("give the low edge, at least 0.1, then a higher one, as in [10, 500].")
         return band_hz
+
+
+class FrontEndSettings(FilterSettings):
+    """From samples to features."""
+
+    features: tuple[FeatureName, ...] = ("wl", "wamp", "logvar", "ar")
+    imu: bool = True
+
+    @field_validator("features", mode="before")
+    @classmethod
+    def _split_features(cls, given: Any) -> Any:
+        return given.replace(",", " ").split() if isinstance(given, str) else given
+
+    @field_validator("features")
+    @classmethod
+    def _check_features(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if not names:
+            raise ValueError(f"name at least one of: {', '.join(FEATURES)}.")
+        return tuple(dict.fromkeys(names))
 
 
 class GripSettings(FrontEndSettings, DecoderSettings):

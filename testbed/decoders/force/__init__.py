@@ -1,0 +1,1 @@
+"""Gesture and force level together, after Rasines and colleagues."""
