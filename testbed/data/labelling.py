@@ -1,13 +1,17 @@
 """When the muscles worked, which is later than when the cue told them to."""
 
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
+from testbed.arrays import Ints
 from testbed.data.activity import log_power, raised_span
 from testbed.data.recording import REST, Recording, Take
 
-__all__ = ["cued_takes", "relabel"]
+__all__ = ["cued_takes", "labelled_takes", "relabel"]
 
 FRAME_S = 0.02
 USUAL_LAG_S = 0.35
@@ -41,6 +45,23 @@ def cued_takes(
         begin, end = cuts[index : index + 2]
         active = (end, end) if movement == REST else (sample(cue_s), sample(cue_s + contraction_s))
         takes.append(Take(movement, index + 1, begin, *active, end))
+    return takes
+
+
+def labelled_takes(labels: Ints, name_of: Callable[[int], str]) -> list[Take]:
+    """Tile a recording that has a label for each sample, 0 at rest, by cutting each rest in two.
+
+    A movement's repetitions are counted in the order in which they come.
+    """
+    edges = np.flatnonzero(np.diff(labels, prepend=0, append=0)).tolist()
+    spans = [(onset, offset) for onset, offset in pairwise(edges) if labels[onset]]
+    cuts = [0, *((one[1] + other[0]) // 2 for one, other in pairwise(spans)), len(labels)]
+    counts: Counter[str] = Counter()
+    takes = []
+    for index, (onset, offset) in enumerate(spans):
+        movement = name_of(int(labels[onset]))
+        counts[movement] += 1
+        takes.append(Take(movement, counts[movement], cuts[index], onset, offset, cuts[index + 1]))
     return takes
 
 

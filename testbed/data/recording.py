@@ -3,7 +3,8 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from testbed.arrays import Floats
+from testbed.arrays import Floats, Ints
+from testbed.data.movements import without_effort
 
 REST = "rest"
 GRIP_MOVEMENTS = ("power", "lateral", "tripod", "pointer", "open")
@@ -37,6 +38,10 @@ class Recording:
             the IMU belongs to no channel.
         envelope: the EMG is already rectified and smoothed.
         notes: what the reader changed or assumed, for the user to see.
+        glove: (samples, 6) on the EMG's clock: how far thumb, index, middle, ring, little and
+            rotator are closed, in the glove's own units; or None.
+        grid: (rows, columns) of EMG channel indices, for a high-density grid; or None.
+        held_out: the repetitions that the data set's authors set aside for testing, if any.
     """
 
     name: str
@@ -48,6 +53,9 @@ class Recording:
     envelope: bool = False
     synthetic: bool = False
     notes: tuple[str, ...] = ()
+    glove: Floats | None = None
+    grid: Ints | None = None
+    held_out: tuple[int, ...] = ()
 
     @property
     def channels(self) -> int:
@@ -71,6 +79,7 @@ class Recording:
         return replace(self, takes=tuple(t for t in self.takes if t.repetition in repetitions))
 
     def with_movements(self, movements: Collection[str]) -> "Recording":
-        """Only the takes of these movements and of rest."""
+        """Only the takes of these movements and of rest. `tripod` keeps `tripod@20` too."""
         kept = {*movements, REST}
-        return replace(self, takes=tuple(t for t in self.takes if t.movement in kept))
+        takes = (t for t in self.takes if kept & {t.movement, without_effort(t.movement)})
+        return replace(self, takes=tuple(takes))

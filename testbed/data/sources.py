@@ -7,6 +7,9 @@ from pathlib import Path
 
 from testbed.data.catalogue import bundled_recipes, public_sets
 from testbed.data.readers import FORMATS, format_of, read_recording
+from testbed.data.readers.flexemg import GRID_FILE
+from testbed.data.readers.folder import Layout
+from testbed.data.readers.layouts import LAYOUTS
 from testbed.data.recording import Recording
 from testbed.errors import InputError, unknown_name
 
@@ -15,13 +18,24 @@ __all__ = ["RecordingSource", "find_recordings", "load_recordings"]
 
 @dataclass(frozen=True)
 class RecordingSource:
-    """A recording that has not been read yet: small enough to send to a worker process."""
+    """A recording that has not been read yet: small enough to send to a worker process.
+
+    One that is spread over several `files` has a `layout`. Its `path` is then their folder, or
+    the first of them where subjects share a folder.
+    """
 
     name: str
     path: Path
+    layout: Layout | None = None
+    files: tuple[Path, ...] = ()
 
     def load(self) -> Recording:
-        return replace(read_recording(self.path), name=self.name)
+        try:
+            recording = self.layout.read(self.files) if self.layout else read_recording(self.path)
+        except OSError as error:
+            path = error.filename or self.path
+            raise InputError(f"{path}: {error.strerror}. Check the path.") from error
+        return replace(recording, name=self.name)
 
 
 def load_recordings(source: str | Path, base: Path = Path()) -> list[Recording]:
@@ -75,17 +89,35 @@ def _in_catalogue(name: str) -> list[RecordingSource]:
 
 
 def _in_folder(folder: Path) -> list[RecordingSource]:
+    spread = [source for layout in LAYOUTS for source in _subjects(folder, layout)]
+    claimed = {path for source in spread for path in source.files}
     files = [
         path
         for path in sorted(folder.iterdir(), key=_natural_order)
         if path.is_file() and not path.name.startswith(".")
+        if path not in claimed and not (spread and path.name == GRID_FILE)
         if (format_ := format_of(path)) and format_.holds_signals
     ]
-    if not files:
+    if not files and not spread:
         suffixes = ", ".join(s for f in FORMATS if f.holds_signals for s in f.suffixes)
-        raise InputError(f"{folder}: no recordings here. Give a folder of {suffixes} files.")
+        raise InputError(
+            f"{folder}: no recordings here. Give a folder of {suffixes} files, "
+            "or a contraction-intensity, 3DC or flexemg folder with its files' own names."
+        )
     stems = [path.stem for path in files]
-    return [_source(path, keep_suffix=stems.count(path.stem) > 1) for path in files]
+    return spread + [_source(path, keep_suffix=stems.count(path.stem) > 1) for path in files]
+
+
+def _subjects(folder: Path, layout: Layout) -> list[RecordingSource]:
+    subjects = layout.subjects(folder)
+    homes = {s: Path(os.path.commonpath([f.parent for f in subjects[s]])) for s in subjects}
+    sources = []
+    for subject in sorted(subjects, key=lambda name: _natural_order(Path(name))):
+        home, files = homes[subject], tuple(subjects[subject])
+        name = f"{home.parent.name if home.name == subject else home.name}/{subject}"
+        shared = sum(other == home for other in homes.values()) > 1
+        sources.append(RecordingSource(name, files[0] if shared else home, layout, files))
+    return sources
 
 
 def _source(path: Path, keep_suffix: bool = False) -> RecordingSource:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from testbed.data.movements import without_effort
 from testbed.data.recording import REST, Recording
 from testbed.errors import InputError
 
@@ -24,7 +25,8 @@ def folds(recording: Recording, held_out: Sequence[int] | None = None) -> list[F
     """Split by repetition, with every movement on both sides of every fold.
 
     Up to five repetitions are held out one at a time. More make three interleaved folds, so
-    that fatigue and drift fall on both sides. Naming the `held_out` repetitions makes one fold.
+    that fatigue and drift fall on both sides. Naming the `held_out` repetitions makes one fold,
+    and so does a recording whose authors set some aside.
     """
     repetitions = recording.repetitions
     if len(repetitions) < 2:
@@ -32,6 +34,9 @@ def folds(recording: Recording, held_out: Sequence[int] | None = None) -> list[F
             f"{recording.name}: has {'one' if repetitions else 'no'} labelled repetition. "
             "Record at least two of each movement: one to train on and one to hold out."
         )
+    # A view of some repetitions, such as a fold's training side, is split like any other.
+    if held_out is None and set() < set(recording.held_out) < set(repetitions):
+        held_out = recording.held_out
     if held_out is None:
         count = len(repetitions) if len(repetitions) <= MAX_ROTATED else INTERLEAVED_FOLDS
         return [_fold(recording, repetitions[first::count]) for first in range(count)]
@@ -47,7 +52,8 @@ def folds(recording: Recording, held_out: Sequence[int] | None = None) -> list[F
 def require_movements(recording: Recording, needed: Iterable[str]) -> None:
     """Refuse a recording that lacks any of these movements. Rest is part of every take."""
     present = recording.movements
-    if missing := [name for name in dict.fromkeys(needed) if name not in (*present, REST)]:
+    known = {*present, *map(without_effort, present), REST}
+    if missing := [name for name in dict.fromkeys(needed) if name not in known]:
         raise InputError(
             f"{recording.name}: has no {_listed(missing)}. It has "
             f"{_listed(present) or 'no labelled movement'}. "

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from testbed.data.readers import biopatrec, npz, recipe
+from testbed.data.readers import biopatrec, flexemg, matlab, ninapro, npz, recipe
 from testbed.data.recording import Recording
 from testbed.errors import InputError
 
@@ -28,8 +28,25 @@ class Format:
     holds_signals: bool = True
 
 
+# Each kind of .mat file, by a variable that only it has.
+MATLAB_KINDS = {
+    "recSession": ("BioPatRec", biopatrec.read),
+    "emg": ("NinaPro", ninapro.read),
+    "raw": ("flexemg", flexemg.read),
+}
+
+
+def _read_matlab(path: Path) -> Recording:
+    names = matlab.variable_names(path)
+    for variable, (_, read) in MATLAB_KINDS.items():
+        if variable in names:
+            return read(path)
+    known = " or ".join(f"'{variable}' ({kind})" for variable, (kind, _) in MATLAB_KINDS.items())
+    raise InputError(f"{path}: holds no {known}. Give a file of one of those kinds.")
+
+
 FORMATS = (
-    Format("BioPatRec", (".mat",), biopatrec.read),
+    Format("BioPatRec, NinaPro, flexemg", (".mat",), _read_matlab),
     Format("testbed", (".npz",), npz.read, npz.is_synthetic),
     Format("recipe", (".yaml", ".yml"), recipe.read, lambda _: True, holds_signals=False),
 )

@@ -1,6 +1,5 @@
 """BioPatRec sessions: a MATLAB struct with one block of cued repetitions per movement."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from testbed.arrays import Floats
 from testbed.data.labelling import cued_takes, relabel
+from testbed.data.readers.matlab import load_variables
 from testbed.data.recording import REST, Recording, Take
 from testbed.errors import InputError
 
@@ -50,20 +50,7 @@ def read(path: Path) -> Recording:
 
 
 def _load_session(path: Path) -> dict[str, Any]:
-    from scipy.io import loadmat
-
-    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-        try:
-            contents = loadmat(file, variable_names=["recSession"])
-        except NotImplementedError:
-            raise InputError(
-                f"{path}: a MATLAB 7.3 file. Save it again with save(..., '-v7')."
-            ) from None
-        except Exception:  # SciPy reports damage through a dozen unrelated types.
-            raise InputError(
-                f"{path}: damaged, cut short or not a MATLAB file. Copy or download it again."
-            ) from None
-    session = contents.get("recSession")
+    session = load_variables(path, ("recSession",)).get("recSession")
     if not isinstance(session, np.ndarray) or not session.dtype.names or session.size != 1:
         raise InputError(
             f"{path}: holds no 'recSession' struct. Give a session that BioPatRec recorded."

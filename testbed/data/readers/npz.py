@@ -1,4 +1,4 @@
-"""The testbed's own format: a NumPy archive of `emg`, perhaps `imu`, and a JSON `header`."""
+"""The testbed's own format: a NumPy archive of `emg`, a JSON `header` and optional arrays."""
 
 import json
 from dataclasses import asdict
@@ -9,12 +9,14 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, Field, ValidationError
 
+from testbed.data.movements import DIGITS
 from testbed.data.recording import Recording, Take
 from testbed.errors import InputError
 
 __all__ = ["is_synthetic", "read", "save_recording"]
 
 FORMAT = 1
+_OPTIONAL = ("imu", "glove", "grid")
 _MEND = "Write it again with testbed.data.save_recording."
 
 
@@ -28,6 +30,7 @@ class Header(BaseModel):
     envelope: bool = False
     synthetic: bool = False
     notes: tuple[str, ...] = ()
+    held_out: tuple[int, ...] = ()
 
 
 def save_recording(recording: Recording, path: Path) -> None:
@@ -40,8 +43,7 @@ def save_recording(recording: Recording, path: Path) -> None:
     header |= {"format": FORMAT, "takes": [asdict(take) for take in recording.takes]}
     text = json.dumps(header, default=lambda scalar: scalar.item())
     arrays: dict[str, Any] = {"header": np.array(text), "emg": recording.emg}
-    if recording.imu is not None:
-        arrays["imu"] = recording.imu
+    arrays |= {name: a for name in _OPTIONAL if (a := getattr(recording, name)) is not None}
     try:
         file = path.open("xb")
     except FileExistsError:
@@ -57,11 +59,12 @@ def save_recording(recording: Recording, path: Path) -> None:
 
 
 def read(path: Path) -> Recording:
-    arrays = _arrays(path, ("header", "emg", "imu"))
+    arrays = _arrays(path, ("header", "emg", *_OPTIONAL))
     header = _header(path, arrays)
     if "emg" not in arrays:
         raise InputError(f"{path}: has no 'emg' array. {_MEND}")
-    recording = Recording(emg=arrays["emg"], imu=arrays.get("imu"), **dict(header))
+    del arrays["header"]
+    recording = Recording(**arrays, **dict(header))
     if fault := _fault(recording):
         raise InputError(f"{path}: {fault}. {_MEND}")
     return recording
@@ -108,7 +111,11 @@ def _fault(recording: Recording) -> str | None:
     """The first promise of `Recording` and `Take` that this one breaks."""
     if not 0 < recording.rate_hz < np.inf:
         return "rate_hz is not a positive number"
-    for name, signal in (("emg", recording.emg), ("imu", recording.imu)):
+    for name, signal in (
+        ("emg", recording.emg),
+        ("imu", recording.imu),
+        ("glove", recording.glove),
+    ):
         if signal is None:
             continue
         if signal.ndim != 2 or signal.dtype.kind != "f" or not signal.size:
@@ -123,6 +130,20 @@ def _fault(recording: Recording) -> str | None:
         0 <= sensor < recording.channels for sensor in sensors
     ):
         return "imu_sensors does not give one EMG channel for each IMU column"
+    if recording.glove is not None and recording.glove.shape[1] != len(DIGITS):
+        return f"glove does not have one column for each of {', '.join(DIGITS)}"
+    grid = recording.grid
+    if grid is not None and not (
+        grid.ndim == 2
+        and grid.dtype.kind in "iu"
+        and grid.size
+        and 0 <= grid.min() <= grid.max() < recording.channels
+    ):
+        return "grid is not a table of EMG channel indices, rows x columns"
+    return _take_fault(recording)
+
+
+def _take_fault(recording: Recording) -> str | None:
     for take in recording.takes:
         if not 0 <= take.begin <= take.onset <= take.offset <= take.end <= len(recording.emg):
             return f"take {take.movement} {take.repetition} is out of order or outside the signal"

@@ -1,0 +1,67 @@
+"""What a movement's name means to the hand.
+
+- A grip: `power`, `lateral`, `tripod`, `pointer` or `open`.
+- One digit: `index-close`, `thumb-open`, `rotator-close` and so on.
+- Several at once: `index-close+middle-close`.
+- Any of these at a share of maximal effort, in percent: `tripod@20`.
+
+Any other name, such as `wrist-flexion`, is a movement that asks nothing of this hand.
+"""
+
+from collections.abc import Iterable
+
+__all__ = [
+    "CO_CONTRACTION",
+    "DIGITS",
+    "DIGIT_MOVEMENTS",
+    "Actions",
+    "digit_actions",
+    "effort_of",
+    "nearest_effort",
+    "parts_of",
+    "without_effort",
+]
+
+Actions = tuple[int, ...]  # For each of DIGITS: 1 close, -1 open, 0 stall.
+
+DIGITS = ("thumb", "index", "middle", "ring", "little", "rotator")
+DIGIT_MOVEMENTS = {
+    f"{digit}-{word}": tuple(action * (other == digit) for other in DIGITS)
+    for digit in DIGITS
+    for word, action in (("close", 1), ("open", -1))
+}
+CO_CONTRACTION = "power+open"
+_ACTIONS: dict[str, Actions] = {
+    "power": (1, 1, 1, 1, 1, 1),
+    "lateral": (1, 1, 1, 1, 1, -1),
+    "tripod": (1, 1, 1, 0, 0, 1),
+    "pointer": (1, -1, 1, 1, 1, -1),
+    "open": (-1, -1, -1, -1, -1, 0),
+    **DIGIT_MOVEMENTS,
+}
+
+
+def without_effort(movement: str) -> str:
+    return movement if effort_of(movement) is None else movement.rpartition("@")[0]
+
+
+def effort_of(movement: str) -> float | None:
+    """The share of maximal effort, from 0 to 1, where the name gives one."""
+    _, at, percent = movement.rpartition("@")
+    return min(int(percent), 100) / 100 if at and percent.isdecimal() else None
+
+
+def parts_of(movement: str) -> tuple[str, ...]:
+    return tuple(without_effort(movement).split("+"))
+
+
+def digit_actions(movement: str) -> Actions:
+    """One action for each digit. Rest, and a movement of the wrist, stall them all."""
+    parts = [_ACTIONS.get(part, (0,) * len(DIGITS)) for part in parts_of(movement)]
+    return tuple(max(-1, min(1, sum(actions))) for actions in zip(*parts, strict=True))
+
+
+def nearest_effort(movement: str, effort: float, recorded: Iterable[str]) -> str:
+    """The recorded form of a movement that is nearest to this effort."""
+    forms = [name for name in recorded if without_effort(name) == movement]
+    return min(forms, key=lambda name: abs((effort_of(name) or 0.5) - effort), default=movement)

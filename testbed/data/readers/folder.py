@@ -1,0 +1,92 @@
+"""Recordings that are spread over many files, whose paths say what each one holds."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from testbed.data.joining import joined
+from testbed.data.recording import REST, Recording, Take
+from testbed.errors import InputError
+
+__all__ = ["Layout"]
+
+_UNMARKED = "each file is one contraction from end to end, with no onset or release"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a data set names its files.
+
+    Attributes:
+        glob: where the files lie below the set's top folder. Any folder on the way will do too.
+        pattern: a regular expression for the end of a file's path. Its groups are `subject` and,
+            where the path gives them, `part`, `repetition`, `label` and `effort` (in percent).
+        read_file: one file's signals; with its takes, unless the pattern has a `label`.
+        movements: the movement that each `label` stands for.
+        parts: the values of `part`, in lower case. Repetitions are numbered on through them,
+            and those of the last are held out.
+    """
+
+    glob: str
+    pattern: str
+    read_file: Callable[[Path], Recording]
+    movements: tuple[tuple[str, str], ...] = ()
+    parts: tuple[str, ...] = ("",)
+
+    def subjects(self, folder: Path) -> dict[str, list[Path]]:
+        """Each subject's files, found by name alone."""
+        steps = self.glob.split("/")
+        found: dict[str, list[Path]] = {}
+        for depth in range(len(steps)):
+            for path in sorted(folder.glob("/".join(steps[depth:]))):
+                if fields := self._fields(path):
+                    found.setdefault(fields["subject"], []).append(path)
+        return found
+
+    def read(self, files: Sequence[Path]) -> Recording:
+        """One subject's files as one recording."""
+        pieces: dict[Path, Recording] = {}
+        numbered: dict[str, set[int]] = {}
+        last = 0
+        for part in self.parts:
+            own = {
+                path: self._piece(path)
+                for path in files
+                if self._fields(path).get("part", "").lower() == part
+            }
+            lowest = min((n for piece in own.values() for n in piece.repetitions), default=1)
+            shift = last + (lowest == 0)
+            for path, piece in own.items():
+                takes = tuple(replace(t, repetition=t.repetition + shift) for t in piece.takes)
+                pieces[path] = replace(piece, takes=takes)
+                numbered.setdefault(part, set()).update(pieces[path].repetitions)
+            last = max(numbered.get(part, ()), default=last)
+        held_out = numbered.get(self.parts[-1], set()) if len(numbered) > 1 else set()
+        return replace(joined(pieces), held_out=tuple(sorted(held_out)))
+
+    def _fields(self, path: Path) -> Mapping[str, str]:
+        match = re.search(f"(?:^|/){self.pattern}$", path.as_posix(), re.IGNORECASE)
+        return match.groupdict() if match else {}
+
+    def _piece(self, path: Path) -> Recording:
+        fields, piece = self._fields(path), self.read_file(path)
+        if "label" in fields:
+            movement, end = self._movement(path, fields), len(piece.emg)
+            take = Take(movement, 1, 0, end if movement == REST else 0, end, end)
+            piece = replace(piece, takes=(take,), notes=(*piece.notes, _UNMARKED))
+        if "repetition" in fields:
+            number = int(fields["repetition"])
+            piece = replace(piece, takes=tuple(replace(t, repetition=number) for t in piece.takes))
+        return piece
+
+    def _movement(self, path: Path, fields: Mapping[str, str]) -> str:
+        movements = dict(self.movements)
+        movement = movements.get(fields["label"])
+        if movement is None:
+            raise InputError(
+                f"{path}: class {fields['label']} is not one of {', '.join(movements)}. "
+                "Rename the file, or move it out of the folder."
+            )
+        has_effort = "effort" in fields and movement != REST
+        return f"{movement}@{int(fields['effort'])}" if has_effort else movement
