@@ -1,0 +1,1 @@
+"""A convolutional network that reads movement labels from a high-density grid."""
