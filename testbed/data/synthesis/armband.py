@@ -1,4 +1,4 @@
-"""What a ring of sensors around the forearm picks up."""
+"""What rings of sensors around the forearm pick up."""
 
 import numpy as np
 
@@ -29,7 +29,11 @@ def muscle_signals(recipe: Recipe, activation: Floats, rng: np.random.Generator)
 
     angles_deg = np.array([[muscle.angle_deg] for muscle in muscles])
     apart_deg = (angles_deg - np.degrees(_sensor_angles_rad(recipe)) + 180) % 360 - 180
-    pickup = 1 / (1 + (apart_deg / recipe.sensors.reach_deg) ** 2)  # (muscles, sensors)
+    sensors = recipe.sensors
+    # Rings are as far apart as the sensors within one.
+    rings_apart = np.arange(sensors.count) % sensors.rings - [[muscle.ring] for muscle in muscles]
+    distance_deg = np.hypot(apart_deg, rings_apart * 360 / sensors.per_ring)
+    pickup = 1 / (1 + (distance_deg / sensors.reach_deg) ** 2)  # (muscles, sensors)
     mixing: Floats = pickup * [[muscle.amplitude_uv] for muscle in muscles]
     return sources.T @ mixing.astype(np.float32)
 
@@ -77,4 +81,5 @@ def imu(recipe: Recipe, rng: np.random.Generator) -> Floats:
 
 
 def _sensor_angles_rad(recipe: Recipe) -> Floats:
-    return np.linspace(0, 2 * np.pi, recipe.sensors.count, endpoint=False)
+    around = np.linspace(0, 2 * np.pi, recipe.sensors.per_ring, endpoint=False)
+    return np.repeat(around, recipe.sensors.rings)

@@ -1,5 +1,7 @@
 """How hard each muscle works through one repetition."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from testbed.arrays import Floats
@@ -11,10 +13,10 @@ __all__ = ["activation"]
 DRIVE_RATE_HZ = 100  # Activation is slow, so it is worked out coarsely and interpolated.
 
 
-def activation(recipe: Recipe, movement: str, rng: np.random.Generator) -> Floats:
+def activation(recipe: Recipe, synergy: Mapping[str, float], rng: np.random.Generator) -> Floats:
     """(muscles, samples), as a share of full effort, with half the rest on either side."""
     timing, variation = recipe.timing, recipe.variation
-    weights = np.array([[recipe.movements[movement].get(name, 0.0)] for name in recipe.muscles])
+    weights = np.array([[synergy.get(name, 0.0)] for name in recipe.muscles])
     take_s = recipe.contraction_s + recipe.rest_s
     time_s = np.linspace(0, take_s, round(take_s * DRIVE_RATE_HZ))
     since_onset_s = time_s - recipe.rest_s / 2

@@ -1,4 +1,4 @@
-"""What a recipe may say. recordings/synthetic.yaml explains each key."""
+"""What a recipe may say. The recipes in recordings/ explain each key."""
 
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from testbed.config import Document, Settings
 from testbed.config.settings import problem_at
+from testbed.data.movements import parts_of
 from testbed.data.recording import REST
 from testbed.errors import unknown_name
 
@@ -16,6 +17,7 @@ IMU_COLUMNS = 9
 MAX_VALUES = 250_000_000  # 1 GB of float32.
 
 Name = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9 _-]*$")]
+Movement = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9 _+-]*$")]
 Share = Annotated[float, Field(ge=0, le=1)]
 Microvolts = Annotated[float, Field(ge=0, le=100_000)]
 
@@ -24,15 +26,28 @@ class Muscle(Settings):
     angle_deg: float
     amplitude_uv: Microvolts
     peak_hz: Annotated[float, Field(ge=10, le=500)]
+    ring: Annotated[float, Field(ge=-256, le=256)] = 0
 
 
 class Sensors(Settings):
     count: Annotated[int, Field(ge=1, le=256)] = 8
+    rings: Annotated[int, Field(ge=1, le=256)] = 1
     reach_deg: Annotated[float, Field(ge=1, le=360)] = 35
     noise_uv: Microvolts = 4
     mains_hz: Annotated[float, Field(gt=0, le=100)] = 50
     mains_uv: Microvolts = 5
     imu: bool = True
+    glove: bool = False
+
+    @property
+    def per_ring(self) -> int:
+        return self.count // self.rings
+
+    @model_validator(mode="after")
+    def _check_rings(self) -> Self:
+        if self.count % self.rings:
+            raise problem_at("rings", f"{self.count} sensors do not fill them. Change either.")
+        return self
 
 
 class Timing(Settings):
@@ -60,9 +75,26 @@ class Recipe(Settings):
     rest_s: Annotated[float, Field(ge=0.2, le=60)] = 3
     sensors: Sensors = Sensors()
     muscles: Annotated[dict[Name, Muscle], Field(min_length=1, max_length=64)]
-    movements: Annotated[dict[Name, dict[str, Share]], Field(min_length=1)]
+    movements: Annotated[dict[Movement, dict[str, Share]], Field(min_length=1)]
+    compounds: tuple[Movement, ...] = ()
+    efforts_percent: tuple[Annotated[int, Field(ge=1, le=100)], ...] = ()
     timing: Timing = Timing()
     variation: Variation = Variation()
+
+    @property
+    def synergies(self) -> dict[str, dict[str, float]]:
+        """The muscles' weights in everything that is recorded: each compound and effort too."""
+        whole = dict(self.movements)
+        for compound in self.compounds:
+            parts = [self.movements[part] for part in parts_of(compound)]
+            # What the parts share, such as steadying the wrist, is not done twice.
+            whole[compound] = {m: max(part.get(m, 0) for part in parts) for m in self.muscles}
+        scaled = {
+            f"{movement}@{percent}": {m: weight * percent / 100 for m, weight in weights.items()}
+            for movement, weights in whole.items()
+            for percent in self.efforts_percent
+        }
+        return scaled or whole
 
     @property
     def take_samples(self) -> int:
@@ -70,7 +102,7 @@ class Recipe(Settings):
 
     @property
     def samples(self) -> int:
-        return self.repetitions * len(self.movements) * self.take_samples
+        return self.repetitions * len(self.synergies) * self.take_samples
 
     @model_validator(mode="after")
     def _check_movements(self) -> Self:
@@ -83,6 +115,9 @@ class Recipe(Settings):
                     raise problem_at((*place, muscle), unknown_name("muscle", muscle, self.muscles))
             if not any(weights.values()):
                 raise problem_at(place, "uses no muscle. Give one a weight above 0.")
+        for part in (part for compound in self.compounds for part in parts_of(compound)):
+            if part not in self.movements:
+                raise problem_at("compounds", unknown_name("movement", part, self.movements))
         return self
 
     @model_validator(mode="after")

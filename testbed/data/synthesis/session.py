@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from testbed.data.recording import Recording, Take
-from testbed.data.synthesis import armband
+from testbed.data.synthesis import armband, fingers
 from testbed.data.synthesis.muscles import activation
 from testbed.data.synthesis.recipe import IMU_COLUMNS, Recipe
 
@@ -15,18 +15,19 @@ __all__ = ["synthesise"]
 def synthesise(recipe: Recipe) -> Recording:
     """The recording that a recipe describes, in microvolts, with exact onsets and offsets."""
     # Separate streams, so that turning the IMU off leaves the EMG as it was.
-    muscle_rng, noise_rng, imu_rng = np.random.default_rng(recipe.seed).spawn(3)
+    muscle_rng, noise_rng, imu_rng, glove_rng = np.random.default_rng(recipe.seed).spawn(4)
     emg = armband.interference(recipe, noise_rng)
     lead = round(recipe.rest_s / 2 * recipe.rate_hz)
     active = round(recipe.contraction_s * recipe.rate_hz)
     takes = []
-    order = product(range(1, recipe.repetitions + 1), recipe.movements)
-    for index, (repetition, movement) in enumerate(order):
+    order = product(range(1, recipe.repetitions + 1), recipe.synergies.items())
+    for index, (repetition, (movement, synergy)) in enumerate(order):
         begin, end = index * recipe.take_samples, (index + 1) * recipe.take_samples
-        drive = activation(recipe, movement, muscle_rng)
+        drive = activation(recipe, synergy, muscle_rng)
         emg[begin:end] += armband.muscle_signals(recipe, drive, muscle_rng)
         takes.append(Take(movement, repetition, begin, begin + lead, begin + lead + active, end))
-    imu_columns = IMU_COLUMNS * recipe.sensors.count if recipe.sensors.imu else 0
+    sensors = recipe.sensors
+    imu_columns = IMU_COLUMNS * sensors.count if sensors.imu else 0
     return Recording(
         name="synthetic",
         rate_hz=recipe.rate_hz,
@@ -36,4 +37,6 @@ def synthesise(recipe: Recipe) -> Recording:
         imu_sensors=tuple(column // IMU_COLUMNS for column in range(imu_columns)),
         synthetic=True,
         notes=(f"synthetic signals from seed {recipe.seed}: no person was recorded",),
+        glove=fingers.glove(takes, recipe.rate_hz, glove_rng) if sensors.glove else None,
+        grid=np.arange(sensors.count).reshape(-1, sensors.rings) if sensors.rings > 1 else None,
     )
