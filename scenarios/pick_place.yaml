@@ -14,6 +14,7 @@ decoders:
   lda-vote:
   rda-reject:
   two-sensor:
+  action:      # moves each digit step by step, in place of whole grips
 
 task:
   time_limit_s: 75

@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 
 from testbed.cli.console import out, plain, print_json, tell
-from testbed.experiment import Results
+from testbed.experiment import Results, Summary
 from testbed.experiment.results import Note
 
 
@@ -26,28 +27,38 @@ def _print_ranking(results: Results) -> None:
     summary = results.summary
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     table.add_column("Decoder", overflow="fold")
-    for heading in (
-        "Capped\ntime (s)",
-        "Completed",
-        "Median\ntime (s)",
-        "Drops\nper trial",
-        "Unintended\nper trial",
-    ):
+    columns = _columns(summary)
+    for heading in columns:
         table.add_column(heading, justify="right", no_wrap=True)
-    for row in summary:
-        table.add_row(
-            plain(row.decoder),
-            f"{row.capped_time_s:.1f}",
-            f"{row.completion_rate:.0%}",
-            "-" if row.median_time_s is None else f"{row.median_time_s:.1f}",
-            f"{row.drops_per_trial:.2f}",
-            "-" if row.unintended_per_trial is None else f"{row.unintended_per_trial:.1f}",
-        )
+    for row, *cells in zip(summary, *columns.values(), strict=True):
+        table.add_row(plain(row.decoder), *cells)
     count = f"{summary[0].trials} trial{'s' * (summary[0].trials > 1)}"
     out.print(plain(f"{_origin(results)}: {count} per decoder, {results.user} user"), end="\n\n")
     out.print(table)
     out.print(f"\nCapped time is the mean with each failure counted as {results.time_limit_s:g} s.")
-    out.print("The median is of completed trials. Unintended: grips the user did not ask for.")
+    unintended = " Unintended: grips the user did not ask for." * (not summary[0].scores)
+    out.print(f"The median is of completed trials.{unintended}")
+
+
+def _columns(summary: list[Summary]) -> dict[str, list[str]]:
+    def cells(values: Iterable[float | None], style: str) -> list[str]:
+        return ["-" if value is None else format(value, style) for value in values]
+
+    columns = {
+        "Capped\ntime (s)": cells((row.capped_time_s for row in summary), ".1f"),
+        "Completed": cells((row.completion_rate for row in summary), ".0%"),
+        "Median\ntime (s)": cells((row.median_time_s for row in summary), ".1f"),
+    }
+    if summary[0].scores:
+        return columns | {
+            name.capitalize().replace("_", "\n"): cells((r.scores[name] for r in summary), ".2f")
+            for name in summary[0].scores
+        }
+    columns["Drops\nper trial"] = cells((row.drops_per_trial for row in summary), ".2f")
+    if any(row.crushes_per_trial for row in summary):
+        columns["Crushed"] = cells((row.crushes_per_trial for row in summary), ".0%")
+    columns["Unintended\nper trial"] = cells((r.unintended_per_trial for r in summary), ".1f")
+    return columns
 
 
 def _origin(results: Results) -> str:

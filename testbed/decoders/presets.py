@@ -1,7 +1,11 @@
 """The decoders that have a name."""
 
+from testbed.decoders.action.settings import ActionSettings
+from testbed.decoders.cnn.settings import CnnSettings
+from testbed.decoders.force.settings import ForceSettings
 from testbed.decoders.ideal import IdealSettings
 from testbed.decoders.settings import DecoderSettings, GripSettings
+from testbed.decoders.two_site import TwoSiteSettings
 
 __all__ = ["PRESETS", "DecoderSettings", "GripSettings"]
 
@@ -11,4 +15,8 @@ PRESETS: dict[str, DecoderSettings] = {
     "lda-vote": GripSettings(vote=20),
     "rda-reject": GripSettings(classifier="rda", reject=True),
     "two-sensor": GripSettings(classifier="rda", reject=True, sensors=2),
+    "action": ActionSettings(),
+    "force": ForceSettings(),
+    "cnn": CnnSettings(),
+    "two-site": TwoSiteSettings(),
 }

@@ -3,7 +3,8 @@
 from typing import Any
 
 from testbed.arrays import Floats
-from testbed.control import GripController
+from testbed.control import make_controller
+from testbed.data.movements import CO_CONTRACTION, without_effort
 from testbed.data.recording import REST
 from testbed.decoders import Decision, Decoder
 from testbed.decoders.ideal import IdealDecoder
@@ -13,12 +14,13 @@ from testbed.hand import HandSettings
 class Agent:
     """Attributes:
     decision: the decoder's last.
-    unintended: grips begun in this trial that were not the user's latest movement.
+    unintended: grips begun in this trial that were not the user's latest movement; None
+        under digit control, which has no grips.
     """
 
     def __init__(self, decoder: Decoder, hand: HandSettings) -> None:
         self.decoder = decoder
-        self._controller = GripController(hand)
+        self._controller = make_controller(decoder.scheme, hand, decoder.step_size)
         self.reset()
 
     @property
@@ -30,7 +32,7 @@ class Agent:
         self.decoder.reset()
         self._controller.reset()
         self.decision = Decision()
-        self.unintended = 0
+        self.unintended = None if self.decoder.scheme == "digits" else 0
         self._latest_movement = REST
 
     def act(self, observation: dict[str, Any], info: dict[str, Any]) -> Floats:
@@ -44,6 +46,8 @@ class Agent:
         )
         duties = self._controller.step(self.decision)
         if intent != REST:
-            self._latest_movement = intent
-        self.unintended += self.started not in (None, self._latest_movement)
+            self._latest_movement = intent and without_effort(intent)
+        if self.started and self.unintended is not None:
+            asked = CO_CONTRACTION if self.decoder.scheme == "two-site" else self.started
+            self.unintended += self._latest_movement != asked
         return duties

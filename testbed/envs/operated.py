@@ -32,4 +32,4 @@ class OperatedEnv(HandEnv):
 
     def _sense(self) -> tuple[Floats, Floats | None, Feedback, dict[str, Any]]:
         feedback = self._rig.read_feedback(None)
-        return *self._rig.read_samples(), feedback, {"intent": None}
+        return *self._rig.read_samples(), feedback, {"intent": None, "scores": {}}

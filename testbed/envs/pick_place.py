@@ -10,9 +10,10 @@ from testbed.envs.simulated import SimulatedEnv
 from testbed.live.rig import Rig
 from testbed.tasks.bench import lay_out
 from testbed.tasks.pick_place import PickPlace
+from testbed.tasks.settings import PickPlaceSettings
 from testbed.user.mind import Doing, Mind
 from testbed.user.pick_place import START_POSE, PickPlacePlan
-from testbed.user.skills import GripSkill
+from testbed.user.skills import SKILLS
 
 
 class PickPlaceEnv(SimulatedEnv):
@@ -25,13 +26,15 @@ class PickPlaceEnv(SimulatedEnv):
         `samples`, how many of their rows are filled; `status` and `current` of each digit.
         `info` has the user's `intent`, `time_s` and, at the end, the `outcome`.
     Reward:
-        1 for each object placed, 1 more for completing the trial, -1 for a drop.
+        1 for each object placed, 1 more for completing the trial, -1 for a drop or a crush.
     Start:
         The hand is open. `options={"trial": k}` picks the k-th order of the objects;
         otherwise it is drawn.
     End:
-        Terminated by completion or a drop; truncated at the time limit.
+        Terminated by completion, a drop or a crush; truncated at the time limit.
     """
+
+    kind = "pick_place"
 
     def __init__(
         self,
@@ -39,16 +42,19 @@ class PickPlaceEnv(SimulatedEnv):
         recording: Fold | str | Path = "synthetic",
         render_mode: str | None = None,
         *,
+        scheme: str = "grip",
         rig: Rig | None = None,
     ) -> None:
-        super().__init__(scenario, recording, render_mode, rig)
-        self._bench = lay_out(self.setup.task)
+        super().__init__(scenario, recording, render_mode, scheme, rig)
+        assert isinstance(self.setup.task, PickPlaceSettings)
+        self._settings = self.setup.task
+        self._bench = lay_out(self._settings)
 
     def _set_scene(self, trial: int, rng: np.random.Generator) -> PickPlace:
-        self._order = self.setup.task.order(trial)
+        self._order = self._settings.order(trial)
         self.world.reset(self._bench.props, START_POSE)
-        return PickPlace(self.setup.task, self._bench)
+        return PickPlace(self._settings, self._bench)
 
     def _make_plan(self, mind: Mind, rng: np.random.Generator) -> Doing[None]:
-        plan = PickPlacePlan(mind, GripSkill(mind, self.setup.hand), self.world.arm, rng)
+        plan = PickPlacePlan(mind, SKILLS[self.scheme](mind, self.setup.hand), self.world.arm, rng)
         return plan.run(self._bench, self._order)

@@ -11,12 +11,12 @@ from testbed.hand import HandSettings
 from testbed.hand.can.settings import CanSettings
 from testbed.live.lsl.settings import LslSettings
 from testbed.sim.settings import PhysicsSettings
-from testbed.tasks.settings import PickPlaceSettings
+from testbed.tasks.settings import TaskSettings
 from testbed.user.profile import UserProfile
 
 
 class Setup(Settings):
-    task: PickPlaceSettings
+    task: TaskSettings
     user: UserProfile = Field(default_factory=lambda: UserProfile.model_validate({}))
     physics: PhysicsSettings = PhysicsSettings()
     hand: HandSettings = HandSettings()
@@ -28,6 +28,15 @@ class Setup(Settings):
     @property
     def is_live(self) -> bool:
         return self.backend == "can" or self.source == "lsl"
+
+    def movements_for(self, scheme: str) -> tuple[str, ...]:
+        """What the user must be able to do. Refuses a scheme that cannot do the task."""
+        if scheme not in self.task.schemes:
+            raise InputError(
+                f"the {self.task.kind} task cannot be done with '{scheme}' control. "
+                f"Use a decoder whose scheme is {' or '.join(self.task.schemes)}, such as action."
+            )
+        return ("power", "open") if scheme == "two-site" else self.task.movements
 
 
 def find_scenario(name_or_path: str | Path) -> Path:

@@ -6,7 +6,7 @@ import time
 from abc import abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from testbed.live.rig import Rig
 from testbed.tasks.base import Outcome, Sight, Task
 from testbed.timing import TICK_S
 from testbed.user.mind import Doing, Mind
-from testbed.user.replay import Replay
+from testbed.user.muscles import Muscles
 
 # With a person for muscles, a prompt stays up until it is obeyed.
 _PROMPTING = {"patience_s": 600.0}
@@ -30,7 +30,10 @@ _PROMPTING = {"patience_s": 600.0}
 class SimulatedEnv(HandEnv):
     """Attributes:
     training: the repetitions that the user never plays: fit and tune on these.
+    scheme: the kind of control that the user expects, from the next reset on.
     """
+
+    kind: ClassVar[str]
 
     metadata = {"render_modes": ["rgb_array", "human"], "render_fps": round(1 / TICK_S)}  # noqa: RUF012
 
@@ -39,22 +42,27 @@ class SimulatedEnv(HandEnv):
         scenario: Setup | str | Path,
         recording: Fold | str | Path,
         render_mode: str | None,
+        scheme: str,
         rig: Rig | None,
     ) -> None:
         from testbed.sim.world import World
 
         setup = scenario if isinstance(scenario, Setup) else read_setup(scenario)
-        self._replay: Replay | None = None
+        if setup.task.kind != self.kind:
+            raise InputError(f"this environment needs a {self.kind} task, not {setup.task.kind}.")
+        self.scheme, self._repertoire = scheme, setup.movements_for(scheme)
+        self._muscles: Muscles | None = None
         self._profile = setup.user
         if rig and rig.stream:
             super().__init__(setup, rig.stream, rig)
             self._profile = setup.user.model_copy(update=_PROMPTING)
         else:
             fold = recording if isinstance(recording, Fold) else _first_fold(recording)
-            require_movements(fold.held_out, setup.task.movements)
+            require_movements(fold.held_out, self._repertoire)
             super().__init__(setup, fold.train, rig)
             self.training = fold.train
-            self._replay = Replay(fold.held_out, setup.user)
+            self._muscles = Muscles(fold.held_out, setup.user)
+            self._repertoire = fold.held_out.movements
         self.render_mode = render_mode
         if sys.platform == "linux" and not os.environ.get("DISPLAY"):
             # Gymnasium's checker tries every mode that is listed, and a window would fail.
@@ -85,9 +93,9 @@ class SimulatedEnv(HandEnv):
         self._task = self._set_scene(
             int(rng.integers(10**6)) if trial is None else trial, scene_rng
         )
-        if self._replay:
-            self._replay.reset(muscles_rng)
-        self._mind = Mind(self._profile, mind_rng, self._look())
+        if self._muscles:
+            self._muscles.reset(muscles_rng)
+        self._mind = Mind(self._profile, self._repertoire, mind_rng, self._look())
         self._plan = self._make_plan(self._mind, plan_rng)
         self._began_s = time.monotonic()
 
@@ -106,12 +114,12 @@ class SimulatedEnv(HandEnv):
         intent, feedback = self._mind.intent, self.world.hand.read()
         if self.rig:
             feedback = self.rig.read_feedback(feedback)
-        if self._replay:
-            emg, imu = self._replay.read(intent)
+        if self._muscles:
+            emg, imu = self._muscles.read(intent)
         else:
             assert self.rig is not None
             emg, imu = self.rig.read_samples()
-        return emg, imu, feedback, {"intent": intent.movement}
+        return emg, imu, feedback, {"intent": intent.movement, "scores": self._task.scores}
 
     def _look(self) -> Sight:
         world = self.world

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from testbed.data import GRIP_MOVEMENTS, REST, Recording, RecordingSource, Take
+from testbed.data.movements import without_effort
 from testbed.data.splits import Fold, folds, require_movements
 from testbed.decoders import Decoder, SavedDecoder
 from testbed.decoders.ideal import IdealSettings
@@ -19,6 +20,8 @@ __all__ = [
     "check_saved",
     "fit_decoder",
     "live_decoder",
+    "offline_folds",
+    "scheme_of",
     "shuffle_labels",
     "split_recording",
     "training_recording",
@@ -29,7 +32,23 @@ PIECE_S = 0.4
 
 def split_recording(scenario: Scenario, recording: Recording) -> list[Fold]:
     """The folds of the movements that the scenario's decoders are to tell apart."""
-    require_movements(recording, scenario.task.movements)
+    for name, choice in scenario.decoders.items():
+        try:
+            needed = scenario.movements_for(scheme_of(choice, scenario))
+        except InputError as error:
+            raise InputError(f"decoder '{name}': {error}") from None
+        require_movements(recording, needed)
+    return offline_folds(scenario, recording)
+
+
+def scheme_of(choice: DecoderChoice, scenario: Scenario) -> str:
+    if isinstance(choice.settings, IdealSettings):
+        return choice.settings.scheme or scenario.task.schemes[0]
+    return choice.settings.build().scheme
+
+
+def offline_folds(scenario: Scenario, recording: Recording) -> list[Fold]:
+    """The same folds, whether or not the recording has what the task needs."""
     return folds(_with_movements(scenario, recording), scenario.held_out)
 
 
@@ -48,9 +67,13 @@ def training_recording(scenario: Scenario, sources: Sequence[RecordingSource]) -
 
 
 def _with_movements(scenario: Scenario, recording: Recording) -> Recording:
-    require_movements(recording, scenario.movements or ())
-    kept = scenario.movements or (*GRIP_MOVEMENTS, *scenario.task.movements)
-    return recording.with_movements(kept)
+    """Those that the scenario lists; else the five grips, if it has them all; else everything."""
+    if scenario.movements:
+        require_movements(recording, scenario.movements)
+        return recording.with_movements(scenario.movements)
+    if set(GRIP_MOVEMENTS) <= set(map(without_effort, recording.movements)):
+        return recording.with_movements((*GRIP_MOVEMENTS, *scenario.task.movements))
+    return recording
 
 
 def fit_decoder(choice: DecoderChoice, train: Recording, seed: int) -> Decoder:
@@ -100,8 +123,8 @@ def check_saved(saved: SavedDecoder, scenario: Scenario, played: Sequence[Record
             recording.channels,
             recording.imu_columns,
         )
-    for movement in scenario.task.movements:
-        if movement not in saved.classes:
+    for movement in scenario.task.movements if saved.build().scheme == "grip" else ():
+        if movement not in map(without_effort, saved.classes):
             raise InputError(
                 f"{saved.path}: the task needs '{movement}', but the decoder knows only "
                 f"{', '.join(saved.classes)}. Train it on a recording that has it."

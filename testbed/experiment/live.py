@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from testbed.data import REST
 from testbed.decoders.ideal import IdealSettings
-from testbed.envs import Agent, PickPlaceEnv
+from testbed.envs import ENVIRONMENTS, Agent
 from testbed.envs.base import HandEnv
 from testbed.envs.operated import OperatedEnv
 from testbed.errors import InputError, TestbedError
@@ -135,15 +135,21 @@ class LiveRun:
         facts = RecordingFacts(f"lsl/{stream.name}", stream.synthetic, ())
         self._facts.append(facts)
         self._markers = stack.enter_context(Markers(scenario.lsl.markers))
-        env: HandEnv
         if scenario.backend == "can":
             self._keys = stack.enter_context(operator_keys())
-            env = OperatedEnv(scenario, rig, self._keys)
-        else:
-            env = stack.enter_context(
-                PickPlaceEnv(scenario, render_mode=self._render_mode, rig=rig)
-            )
-        return (_Turn(facts, name, trial, env, agents[name]) for trial, name in self._schedule(1))
+
+        def turns() -> _Turns:
+            for trial, name in self._schedule(1):
+                with self._stream_env(rig, agents[name].decoder.scheme) as env:
+                    yield _Turn(facts, name, trial, env, agents[name])
+
+        return turns()
+
+    def _stream_env(self, rig: Rig, scheme: str) -> HandEnv:
+        if self._keys:
+            return OperatedEnv(self._scenario, rig, self._keys)
+        make = ENVIRONMENTS[self._scenario.task.kind]
+        return make(self._scenario, render_mode=self._render_mode, scheme=scheme, rig=rig)
 
     def _schedule(self, folds: int) -> Iterator[tuple[Trial, str]]:
         names = list(self._scenario.decoders)

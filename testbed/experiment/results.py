@@ -1,7 +1,7 @@
 """What came out of a run, and the ranking of its decoders."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from statistics import fmean, median
 from typing import Any, Self
 
@@ -40,6 +40,7 @@ class TrialResult:
     unintended: int | None
     fold: int
     synthetic: bool
+    scores: dict[str, float] = field(default_factory=dict)
     live: LiveReport | None = None
 
 
@@ -50,6 +51,7 @@ class Summary:
     Attributes:
         capped_time_s: the mean time, with every failed trial counted at the time limit.
         median_time_s: of completed trials; None when there are none.
+        scores: the mean of each of the task's own scores.
     """
 
     decoder: str
@@ -59,6 +61,8 @@ class Summary:
     median_time_s: float | None
     drops_per_trial: float
     unintended_per_trial: float | None
+    crushes_per_trial: float
+    scores: dict[str, float]
 
     @classmethod
     def of(cls, trials: Sequence[TrialResult], time_limit_s: float) -> Self:
@@ -73,6 +77,8 @@ class Summary:
             median_time_s=round(median(times_s), 6) if times_s else None,
             drops_per_trial=fmean(trial.outcome == "dropped" for trial in trials),
             unintended_per_trial=fmean(unintended) if unintended else None,
+            crushes_per_trial=fmean(trial.outcome == "crushed" for trial in trials),
+            scores={name: fmean(t.scores[name] for t in trials) for name in trials[0].scores},
         )
 
 

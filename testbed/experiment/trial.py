@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import gymnasium
@@ -27,7 +27,7 @@ class Trial:
 
     @classmethod
     def numbered(cls, number: int, folds: int, scenario: Scenario) -> Self:
-        orders = math.factorial(len(scenario.task.objects))
+        orders = scenario.task.variations
         # Folds and orders both count up. Each time they would come round together, the orders
         # slip by one, so that orders x folds trials hold every pairing once.
         slips = number // math.lcm(folds, orders)
@@ -40,6 +40,7 @@ class Ending:
     outcome: str
     time_s: float
     unintended: int | None
+    scores: dict[str, float] = field(default_factory=dict)
 
 
 def play(
@@ -54,5 +55,5 @@ def play(
             watch(info)
         if terminated or truncated:
             unintended = None if info["intent"] is None else agent.unintended
-            return Ending(str(info["outcome"]), float(info["time_s"]), unintended)
+            return Ending(str(info["outcome"]), float(info["time_s"]), unintended, info["scores"])
         observation, _, terminated, truncated, info = env.step(agent.act(observation, info))

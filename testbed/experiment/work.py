@@ -11,9 +11,10 @@ from threadpoolctl import threadpool_limits
 from testbed.data import RecordingSource
 from testbed.data.splits import Fold
 from testbed.decoders import Decoder
-from testbed.envs import Agent, PickPlaceEnv
+from testbed.envs import ENVIRONMENTS, Agent
+from testbed.envs.simulated import SimulatedEnv
 from testbed.errors import TestbedError
-from testbed.experiment.fitting import check_saved, fit_decoder, split_recording
+from testbed.experiment.fitting import check_saved, fit_decoder, scheme_of, split_recording
 from testbed.experiment.results import Note, RecordingFacts, TrialResult
 from testbed.experiment.scenario import Scenario
 from testbed.experiment.trial import Trial, play
@@ -77,13 +78,14 @@ def run_batch(batch: Batch, render_mode: str | None = None) -> tuple[list[TrialR
 
 
 @contextmanager
-def prepared(batch: Batch, render_mode: str | None) -> Iterator[tuple[PickPlaceEnv, Agent]]:
+def prepared(batch: Batch, render_mode: str | None) -> Iterator[tuple[SimulatedEnv, Agent]]:
     """The environment that plays the batch's held-out takes, and an agent fitted on the others."""
     subject, scenario = batch.subject, batch.subject.scenario
     with _working_on(f"{subject.source.name}, {batch.decoder}"):
         agent = Agent(_fitted(subject, batch.decoder, batch.fold), scenario.hand)
         fold = _folds(subject)[batch.fold]
-        with closing(PickPlaceEnv(scenario, recording=fold, render_mode=render_mode)) as env:
+        make = ENVIRONMENTS[scenario.task.kind]
+        with closing(make(scenario, fold, render_mode, scheme=agent.decoder.scheme)) as env:
             yield env, agent
 
 
@@ -106,5 +108,9 @@ def _folds(subject: Subject) -> list[Fold]:
 
 @lru_cache(maxsize=8)
 def _fitted(subject: Subject, decoder: str, fold: int) -> Decoder:
-    scenario = subject.scenario
-    return fit_decoder(scenario.decoders[decoder], _folds(subject)[fold].train, scenario.seed)
+    scenario, choice = subject.scenario, subject.scenario.decoders[decoder]
+    fitted = fit_decoder(choice, _folds(subject)[fold].train, scenario.seed)
+    fitted.scheme = scheme_of(choice, scenario)
+    if fitted.scheme == "two-site":
+        fitted.notes += ("each co-contraction is made by adding a recorded power and open",)
+    return fitted

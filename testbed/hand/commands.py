@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from testbed.arrays import Floats
+from testbed.data import movements
 
-DIGITS = ("thumb", "index", "middle", "ring", "little", "rotator")
+DIGITS = movements.DIGITS
 THUMB, INDEX, MIDDLE, RING, LITTLE, ROTATOR = range(6)
 MIN_PWM, MAX_PWM = 10, 297
 

@@ -38,5 +38,9 @@ class Task(Protocol):
     @property
     def goals_reached(self) -> int: ...
 
+    @property
+    def scores(self) -> dict[str, float]:
+        """What it measures besides the outcome and the time."""
+
     def judge(self, sight: Sight) -> Outcome | None:
         """Called once a tick. None while the trial goes on."""

@@ -89,7 +89,14 @@ class PickPlace:
     def goals_reached(self) -> int:
         return sum(progress.placed for progress in self._objects)
 
+    @property
+    def scores(self) -> dict[str, float]:
+        return {}
+
     def judge(self, sight: Sight) -> Outcome | None:
+        for item in (progress.item for progress in self._objects):
+            if sight.props[item.name].force_n > (item.settings.crush_n or math.inf):
+                return Outcome.CRUSHED
         if any(progress.is_lost(sight) for progress in self._objects):
             return Outcome.DROPPED
         if self.goals_reached < len(self._objects):

@@ -9,19 +9,32 @@ from typing import TypeVar
 
 import numpy as np
 
+from testbed.data.movements import nearest_effort
 from testbed.data.recording import REST
 from testbed.tasks.base import Sight
 from testbed.timing import ticks
 from testbed.user.intent import Intent
 from testbed.user.profile import UserProfile
 
+USUAL_EFFORT = 0.5
+
 Result = TypeVar("Result")
 Doing = Generator[None, None, Result]
 
 
 class Mind:
-    def __init__(self, profile: UserProfile, rng: np.random.Generator, sight: Sight) -> None:
-        self.profile = profile
+    """Attributes:
+    repertoire: the movements that the user can make.
+    """
+
+    def __init__(
+        self,
+        profile: UserProfile,
+        repertoire: tuple[str, ...],
+        rng: np.random.Generator,
+        sight: Sight,
+    ) -> None:
+        self.profile, self.repertoire = profile, repertoire
         self.intent = Intent()
         reaction_s = profile.reaction_s * rng.lognormal(0, profile.reaction_spread)
         self.reaction_ticks = max(1, ticks(reaction_s))
@@ -40,15 +53,19 @@ class Mind:
     def relax(self) -> None:
         self.intent = Intent()
 
-    def contract(self, movement: str, attempt: int) -> Doing[None]:
+    def contract(self, movement: str, attempt: int, effort: float | None = None) -> Doing[None]:
         """Begin a contraction, after a pause if the last one has only just ended."""
         self.relax()
         while self._rested_ticks < ticks(self.profile.pause_s):
             yield
-        self.intent = Intent(movement, attempt)
+        recorded = nearest_effort(movement, effort or USUAL_EFFORT, self.repertoire)
+        self.intent = Intent(recorded, attempt)
 
     def wait(self, duration_s: float) -> Doing[None]:
-        for _ in range(ticks(duration_s)):
+        yield from self.wait_ticks(ticks(duration_s))
+
+    def wait_ticks(self, count: int) -> Doing[None]:
+        for _ in range(count):
             yield
 
     def wait_for(self, sign: Callable[[Sight], bool], limit_s: float) -> Doing[bool]:

@@ -51,12 +51,14 @@ class PickPlacePlan:
             self._reach(grasp + STANDOFF_M * _BACK, COARSE_M)
             yield from self._arrive(early=BLEND)
             yield from self._skill.open()
-            if not (yield from self._skill.preshape(grip, attempt)):
+            if not (yield from self._skill.preshape(grip, attempt, item.settings.effort)):
                 continue
             grasp += self._aim_error()
             if grip == "lateral":  # In below the object, then up to it.
                 self._reach(grasp - DUCK_M * _UP, FINE_M)
             self._reach(grasp, FINE_M)
+            if not self._skill.closes_itself:
+                yield from self._arrive(early=BLEND)
             closed = yield from self._skill.close(grip)
             yield from self._arrive()
             if closed and is_gripped(mind.seen.props[item.name]):

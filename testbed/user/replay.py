@@ -46,7 +46,7 @@ class Replay:
         self._rest_shares = np.array([len(piece) for piece in self._rests], dtype=np.float64)
         self._rest_shares /= self._rest_shares.sum()
         means = [held_out.emg[p.start : p.stop].mean(axis=0, dtype=np.float64) for p in self._rests]
-        self._baseline: Floats = self._rest_shares @ np.array(means)
+        self.baseline: Floats = self._rest_shares @ np.array(means)
         self.reset(np.random.default_rng(0))
 
     def reset(self, rng: np.random.Generator) -> None:
@@ -59,7 +59,7 @@ class Replay:
         self._intent = Intent()
         self._contraction: _Contraction | None = None
         self._contracted_samples = 0
-        self._tick = 0
+        self.tick = 0
         # What will play next: EMG less its baseline, then the IMU's columns.
         self._queue: Floats = np.empty((0, self._recording.channels + self._recording.imu_columns))
 
@@ -72,14 +72,14 @@ class Replay:
                 self._release(self._contraction)
             self._intent = intent
         rate_hz, channels = self._recording.rate_hz, self._recording.channels
-        count = samples_by_tick(self._tick + 1, rate_hz) - samples_by_tick(self._tick, rate_hz)
+        count = samples_by_tick(self.tick + 1, rate_hz) - samples_by_tick(self.tick, rate_hz)
         while len(self._queue) < count + self._fade:  # Keep enough in hand to fade out.
             self._prolong()
         block, self._queue = self._queue[:count], self._queue[count:]
-        self._tick += 1
+        self.tick += 1
         self._contracted_samples += count
         imu = None if self._recording.imu is None else block[:, channels:].copy()
-        return block[:, :channels] + self._baseline, imu
+        return block[:, :channels] + self.baseline, imu
 
     def _contract(self, intent: Intent) -> None:
         contraction = self._choose(intent)
@@ -142,13 +142,13 @@ class Replay:
 
     def _cut(self, part: range, contraction: _Contraction | None = None) -> Floats:
         """A copy of some samples, laid out like the queue, at the contraction's effort."""
-        emg = self._recording.emg[part.start : part.stop] - self._baseline
+        emg = self._recording.emg[part.start : part.stop] - self.baseline
         if contraction is not None:
             take = contraction.take
             active = emg[max(take.onset - part.start, 0) : max(take.offset - part.start, 0)]
             scaled = active * contraction.effort
             if self._recording.envelope:  # Effort must not push an envelope below zero.
-                scaled = np.maximum(scaled, np.minimum(active, -self._baseline))
+                scaled = np.maximum(scaled, np.minimum(active, -self.baseline))
             active[:] = scaled
         imu = self._recording.imu
         return emg if imu is None else np.hstack([emg, imu[part.start : part.stop]])
@@ -174,7 +174,7 @@ class Replay:
         )
 
     def _level(self, start: int, stop: int) -> float:
-        deviations = np.abs(self._recording.emg[start:stop] - self._baseline)
+        deviations = np.abs(self._recording.emg[start:stop] - self.baseline)
         return float(deviations.mean()) if deviations.size else 0.0
 
     def _find_rests(self) -> list[range]:

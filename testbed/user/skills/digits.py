@@ -1,0 +1,37 @@
+"""Forming grips digit by digit."""
+
+from testbed.hand import HandSettings
+from testbed.user.mind import Doing, Mind
+from testbed.user.skills.base import Skill
+from testbed.user.steering import Goal, Steering
+
+_OPEN, _CLOSED, _CURLED = (0, 0.12), (0.85, 1), (0.68, 1)
+_ALL_OPEN = dict.fromkeys(("thumb", "index", "middle", "ring", "little"), _OPEN)
+# The shapes in which the hand can go round, over or under an object without touching it.
+READY = {
+    "power": Goal.of(_ALL_OPEN | {"rotator": _CLOSED}),
+    "tripod": Goal.of(_ALL_OPEN | {"ring": (0, 0.3), "little": (0, 0.3), "rotator": _CLOSED}),
+    "lateral": Goal.of(
+        dict.fromkeys(("index", "middle", "ring", "little"), _CURLED)
+        | {"thumb": (0, 0.85), "rotator": (0, 0.15)}
+    ),
+    "pointer": Goal.of(dict.fromkeys(("middle", "ring", "little"), _CURLED) | {"index": (0, 0.2)}),
+}
+
+
+class DigitSkill(Skill):
+    def __init__(self, mind: Mind, hand: HandSettings) -> None:
+        super().__init__(mind, hand)
+        self._steering = Steering(mind)
+        self._attempt = 0
+
+    def open(self) -> Doing[None]:
+        yield from self._steering.reach(Goal.of(_ALL_OPEN))
+
+    def preshape(self, grip: str, attempt: int, effort: float | None = None) -> Doing[bool]:
+        self._attempt = attempt
+        yield from self._steering.reach(READY[grip])
+        return True
+
+    def close(self, grip: str) -> Doing[bool]:
+        return grip == "pointer" or (yield from self._squeeze(grip, grip, self._attempt))
