@@ -7,6 +7,7 @@ from pydantic import ValidationError
 from sklearn.metrics import precision_recall_fscore_support
 
 from testbed.data.movements import DIGITS, digit_actions
+from testbed.data.sources import load_recordings
 from testbed.data.splits import folds
 from testbed.decoders.action.labels import fit_labeller, glove_actions
 from testbed.decoders.action.metrics import score_actions
@@ -61,7 +62,7 @@ def test_learns_each_digit_from_prompts(recording):
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_a_restored_decoder_streams_the_batch_predictions(gloved, variant):
-    fold = folds(gloved)[0]
+    fold = folds(replace(gloved, envelope="labels" in variant))[0]
     settings = ActionSettings(**{"labels": "prompts", **variant})
     decoder = settings.build().fit(fold.train)
     state = decoder.export_state()
@@ -101,6 +102,20 @@ def test_a_glove_is_used_when_there_is_one(gloved):
     assert table.actions.any(0).tolist() == [digit == "index" for digit in DIGITS]
     train, validation = table.split()
     assert (set(train.repetitions), set(validation.repetitions)) == ({0, 2}, {1})
+
+
+@pytest.mark.parametrize("added", [True, False])
+def test_an_envelope_adds_its_level_to_the_features(recording, added):
+    decoder = fit(replace(recording, emg=abs(recording.emg), envelope=True), envelope_mav=added)
+    assert ("mav" in decoder.labeller.front_end.names) == added
+    assert any("mav" in note for note in decoder.notes) == added
+
+
+@pytest.mark.parametrize("subject", [1, 2, 3])
+def test_ninapro_db1(real_data, subject):
+    (recording,) = load_recordings(real_data / "ninapro-db1" / f"S{subject}_A1_E1.mat")
+    scores = [fit(fold.train).score(fold.held_out).metrics for fold in folds(recording)]
+    assert np.mean([metrics["f1_macro"] for metrics in scores]) >= 0.58
 
 
 def test_chains_fitted_together_decide_as_they_would_alone():

@@ -25,6 +25,7 @@ from testbed.decoders.front_end import FeatureStream
 from testbed.decoders.front_end_state import export_front_end, restore_front_end
 from testbed.decoders.postprocess import MajorityVote
 from testbed.decoders.scores import Scores
+from testbed.decoders.settings import FrontEndSettings
 from testbed.decoders.state import DecoderState
 from testbed.errors import TestbedError
 
@@ -102,13 +103,17 @@ class ActionDecoder(Decoder):
         self._check_fitted()
         front, outputs = export_front_end(self.labeller.front_end), self.outputs.export_state()
         values = front.values | outputs.values | {"classifier": self.classifier.model_dump()}
+        values["features"] = list(self.labeller.front_end.names)
         arrays = front.arrays | outputs.arrays
         if self.labeller.glove_range is not None:
             arrays["glove_range"] = self.labeller.glove_range
         return DecoderState(values, arrays)
 
     def restore_state(self, state: DecoderState) -> None:
-        front_end = restore_front_end(self.settings, state)
+        fitted = FrontEndSettings(
+            features=state.values["features"], window_s=self.settings.window_s
+        )
+        front_end = restore_front_end(fitted, state)
         has_glove = "glove_range" in state.arrays
         glove_range = state.floats("glove_range", 2, len(DIGITS)) if has_glove else None
         self.labeller = Labeller(front_end, glove_range)

@@ -1,6 +1,6 @@
 """What each digit was doing in each window, from a data glove or from the prompts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -86,7 +86,13 @@ class Labeller:
 
 def fit_labeller(settings: ActionSettings, recording: Recording) -> tuple[Labeller, ActionTable]:
     """Fit the front end and the glove's range to the takes. Also returns their table."""
+    notes = []
+    if recording.envelope and settings.envelope_mav and "mav" not in settings.features:
+        # The paper's features measure variation, but an envelope's effort is in its level.
+        settings = settings.model_copy(update={"features": (*settings.features, "mav")})
+        notes.append("mav is added to the features: the EMG is an envelope")
     front_end, table = fit_front_end(settings, recording)
+    front_end = replace(front_end, notes=(*front_end.notes, *notes))
     glove_range = None
     if settings.labels == "glove" or (settings.labels == "auto" and recording.glove is not None):
         readings = np.concatenate([_glove(recording, take) for take in recording.takes])

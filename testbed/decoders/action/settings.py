@@ -29,6 +29,7 @@ class ActionSettings(FrontEndSettings, DecoderSettings):
         "wl",
         "skew",
     )
+    envelope_mav: bool = True
     imu: bool = False
     labels: Annotated[str, one_of("source of labels", LABEL_SOURCES)] = "auto"
     classifier: ClassifierChoice = ClassifierChoice()
