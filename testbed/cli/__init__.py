@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from testbed.cli import data, hand, simulate, train
+from testbed.cli import analyze, data, evaluate, hand, simulate, train
 from testbed.cli.console import tell
 from testbed.errors import TestbedError
 from testbed.signals import unwinding_on_signals
@@ -19,7 +19,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(simulate.simulate)
+app.command()(evaluate.evaluate)
 app.command()(train.train)
+app.add_typer(analyze.app, name="analyze")
 app.add_typer(data.app, name="data")
 app.add_typer(hand.app, name="hand")
 

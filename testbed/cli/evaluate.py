@@ -1,0 +1,177 @@
+"""`testbed evaluate`"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from testbed.cli.console import out, plain, print_json, progress_bar, say, tell
+from testbed.errors import InputError
+
+if TYPE_CHECKING:
+    from testbed.decoders.scores import Confusion
+    from testbed.experiment.evaluation import ScoreRow
+
+WIDTH = 80
+METRICS_PER_TABLE = 6
+HEADINGS = {"f1_macro": "Macro\nF1", "f1_macro_always_stall": "F1 of always\nstalling"}
+
+ScenarioName = Annotated[
+    str, typer.Argument(help="A YAML file, or a bundled name such as pick_place.")
+]
+Recordings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--recording", metavar="PATH", help="A file, folder or catalogue name. Repeatable."
+    ),
+]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a scenario field, as in held_out=2. Repeatable."
+    ),
+]
+Jobs = Annotated[
+    int | None, typer.Option(metavar="N", min=1, help="Processes.", show_default="all cores")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print every score as JSON.")]
+
+
+def evaluate(
+    scenario: ScenarioName,
+    recordings: Recordings = None,
+    decoders: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--decoder",
+            metavar="NAME",
+            help="A preset, a name in the scenario, or a saved file. Repeatable.",
+        ),
+    ] = None,
+    plugins: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--plugin",
+            metavar="FILE.py",
+            help="Your own decoder: FILE.py, FILE.py:Class or module:Class. Repeatable.",
+        ),
+    ] = None,
+    changes: Changes = None,
+    jobs: Jobs = None,
+    as_json: AsJson = False,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="A new folder for confusion matrices and scores.json."),
+    ] = None,
+) -> None:
+    """Score a scenario's decoders offline, on the repetitions that simulate holds out."""
+    from testbed.experiment import evaluation, load_plan
+    from testbed.experiment.folder import new_run_folder, write_json
+
+    plan = load_plan(
+        scenario,
+        recordings=recordings or (),
+        decoders=decoders or (),
+        changes=changes or (),
+        plugins=plugins or (),
+    )
+    if all(choice.preset == "ideal" for choice in plan.scenario.decoders.values()):
+        raise InputError("'ideal' reads no EMG, so it has no score. Choose another --decoder.")
+    folder = out and new_run_folder(out)
+    with progress_bar() as progress:
+        bar = progress.add_task("Fits", total=None)
+        result = evaluation.evaluate(
+            plan,
+            jobs=jobs,
+            on_progress=lambda done, total: progress.update(bar, completed=done, total=total),
+        )
+    if as_json:
+        print_json(result.to_json())
+    else:
+        _print_scores(result.rows)
+    if folder:
+        from testbed.report.confusions import save_confusions
+
+        write_json(folder / "scores.json", result.to_json())
+        save_confusions(result, folder)
+        tell(f"Wrote scores.json and the confusion matrices to {folder}")
+
+
+def heading_of(metric: str) -> str:
+    return HEADINGS.get(metric) or metric.replace("_", "\n").capitalize().replace("f1", "F1")
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], names: int = 1) -> None:
+    """The first `names` columns hold text, which folds. The rest hold numbers."""
+    from rich import box
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for heading in headings[:names]:
+        table.add_column(plain(heading), overflow="fold")
+    for heading in headings[names:]:
+        table.add_column(plain(heading), justify="right", no_wrap=True)
+    for row in rows:
+        table.add_row(*map(plain, row))
+    out.print()
+    out.print(table, width=WIDTH)
+
+
+def _print_scores(rows: Sequence["ScoreRow"]) -> None:
+    from testbed.report.captions import origin
+
+    recordings = {row.recording: row.synthetic for row in rows}
+    several = len(recordings) > 1
+    say(f"{origin(recordings)}: mean over folds of held-out repetitions")
+    families = defaultdict(list)
+    for row in rows:
+        families[frozenset(row.scores.metrics)].append(row)
+    for family in families.values():
+        _print_family(family, several)
+    if not several:
+        for row in rows:
+            _print_confusions(row)
+        concerned = defaultdict(list)
+        for row in rows:
+            for note in row.notes:
+                concerned[note].append(row.decoder)
+        for note, names in concerned.items():
+            tell(f"note: {note}" + f" ({', '.join(names)})" * (len(names) < len(rows)), "dim")
+
+
+def _print_family(rows: Sequence["ScoreRow"], several: bool) -> None:
+    """Rows with the same metrics. Several recordings end with each decoder's mean."""
+    from testbed.experiment.evaluation import merge_scores
+
+    lines = [([row.recording] * several + [row.decoder], row.scores) for row in rows]
+    for decoder in dict.fromkeys(row.decoder for row in rows if several):
+        own = [row.scores for row in rows if row.decoder == decoder]
+        lines.append((["Mean", decoder], merge_scores(own)))
+    names, metrics = ["Recording"] * several + ["Decoder"], list(rows[0].scores.metrics)
+    for first in range(0, len(metrics), METRICS_PER_TABLE):
+        some = metrics[first : first + METRICS_PER_TABLE]
+        cells = ([*who, *(f"{s.metrics[name]:.3f}" for name in some)] for who, s in lines)
+        print_table([*names, *map(heading_of, some)], cells, len(names))
+
+
+def _print_confusions(row: "ScoreRow") -> None:
+    """Outputs with the same classes, such as the six digits, share a table."""
+    groups: dict[tuple[str, ...], dict[str, Confusion]] = defaultdict(dict)
+    for output, confusion in row.scores.confusions.items():
+        groups[confusion.classes][output] = confusion
+    for classes, outputs in groups.items():
+        lines = [
+            [f"{output}: {name}" if len(row.scores.confusions) > 1 else name]
+            + [f"{100 * count / counts.sum():.0f}" if count else "." for count in counts]
+            for output, confusion in outputs.items()
+            for name, counts in zip(classes, confusion.counts, strict=True)
+            if counts.any()
+        ]
+        headings = [f"{row.decoder}\n% decided as", *classes]
+        widest = max(12, *(len(line[0]) for line in lines))
+        if widest + sum(max(len(name), 3) + 2 for name in classes) <= WIDTH:
+            print_table(headings, lines)
+        else:
+            say(f"\n{row.decoder}: the confusion matrix is too wide to print. --out DIR draws it.")

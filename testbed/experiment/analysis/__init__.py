@@ -1,0 +1,1 @@
+"""Offline studies of a decoder's design: its features, sensors, chain order and classifier."""

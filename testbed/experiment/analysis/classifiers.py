@@ -1,0 +1,103 @@
+"""Several classifiers on the same windows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from testbed.arrays import Ints
+from testbed.data.splits import Fold
+from testbed.decoders.action.labels import ActionTable
+from testbed.decoders.action.outputs import ACTION_VALUES, fit_outputs, orders_of
+from testbed.decoders.action.search import search_classifier, search_space
+from testbed.decoders.action.settings import ActionSettings
+from testbed.decoders.classifiers import ClassifierChoice, fit_classifier
+from testbed.decoders.force.settings import ForceSettings
+from testbed.decoders.force.voting import vote_from_empty
+from testbed.decoders.settings import FrontEndSettings
+from testbed.experiment.analysis.windows import Windows, split_windows
+
+__all__ = ["ClassifierScores", "score_classifiers", "summarise_classifiers", "usual_classifiers"]
+
+_GENERAL = ("lda", "rda", "qda", "gnb", "knn", "lr", "rf", "et")
+_FORCE = (
+    *("lda", "qda", "gnb", "knn", "lr", "sgd", "pa", "svm-linear", "svm-rbf"),
+    *("tree", "ada", "bagging", "rf"),
+)
+MIXINGS = np.linspace(0, 1, 11).round(1).tolist()
+
+
+@dataclass(frozen=True)
+class ClassifierScores:
+    """By classifier: its held-out metrics, and what it was once tuned inside training."""
+
+    metrics: dict[str, dict[str, float]]
+    tuned: dict[str, str]
+
+
+def usual_classifiers(settings: FrontEndSettings) -> tuple[str, ...]:
+    """Those that the decoder's paper compares."""
+    if isinstance(settings, ActionSettings):
+        return (*_GENERAL, "always-stall")
+    return _FORCE if isinstance(settings, ForceSettings) else _GENERAL
+
+
+def score_classifiers(
+    settings: FrontEndSettings,
+    fold: Fold,
+    choices: Sequence[ClassifierChoice],
+    max_windows: int,
+    seed: int,
+) -> ClassifierScores:
+    split = split_windows(settings, fold)
+    train, test = split.train.thinned(max_windows), split.test
+    found = ClassifierScores({}, {})
+    for choice in choices:
+        tuned = _tune(settings, choice, train, seed)
+        decided = _decide(settings, tuned, train, test, seed)
+        metrics = test.metrics(decided)
+        metrics.pop("f1_macro_always_stall", None)  # It has a row of its own.
+        if isinstance(settings, ForceSettings):
+            voted = vote_from_empty(decided[:, 0], test.takes, settings.vote)
+            metrics["voted_accuracy"] = test.metrics(voted[:, None])["accuracy"]
+        found.metrics[str(choice)], found.tuned[str(choice)] = metrics, str(tuned)
+    return found
+
+
+def summarise_classifiers(found: Sequence[ClassifierScores]) -> dict[str, dict[str, float]]:
+    """Each classifier's mean metrics, with the highest macro F1 first."""
+    means = {
+        name: {key: float(np.mean([one.metrics[name][key] for one in found])) for key in metrics}
+        for name, metrics in found[0].metrics.items()
+    }
+    return dict(sorted(means.items(), key=lambda item: -item[1]["f1_macro"]))
+
+
+def _tune(
+    settings: FrontEndSettings, choice: ClassifierChoice, train: Windows, seed: int
+) -> ClassifierChoice:
+    """The decoder's own search, if it has one. Otherwise only RDA, which untuned is LDA."""
+    if isinstance(settings, ActionSettings) and settings.search_rounds and search_space(choice):
+        actions = ACTION_VALUES[train.labels]
+        table = ActionTable(train.features, actions, train.takes, train.repetitions)
+        return search_classifier(settings.model_copy(update={"classifier": choice}), table)
+    if choice.name != "rda" or "mixing" in choice.parameters:
+        return choice
+    inner, validation = train.inner_splits()[0]
+
+    def validate(tried: ClassifierChoice) -> float:
+        return validation.metrics(_decide(settings, tried, inner, validation, seed))["f1_macro"]
+
+    return max((choice.with_parameters(mixing=mixing) for mixing in MIXINGS), key=validate)
+
+
+def _decide(
+    settings: FrontEndSettings, choice: ClassifierChoice, train: Windows, test: Windows, seed: int
+) -> Ints:
+    """(rows, outputs)."""
+    if isinstance(settings, ActionSettings):
+        actions = ACTION_VALUES[train.labels]
+        outputs = fit_outputs(choice, train.features, actions, orders_of(settings), seed)
+        return np.asarray(outputs.probabilities(test.features).argmax(2))
+    fitted = fit_classifier(choice, train.features, train.labels[:, 0], len(train.classes), seed)
+    return np.asarray(fitted.probabilities(test.features).argmax(1)[:, None])

@@ -1,0 +1,102 @@
+"""Forward selection of features or sensors."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from testbed.arrays import Floats, Ints
+from testbed.data.splits import Fold
+from testbed.decoders.gaussians import log_softmax
+from testbed.decoders.settings import FrontEndSettings
+from testbed.decoders.tuning import cross_entropy
+from testbed.experiment.analysis.subsets import SubsetLda
+from testbed.experiment.analysis.windows import Windows, split_windows
+
+__all__ = ["Selection", "rank_features", "select_forward", "select_sensors", "summarise_selections"]
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The candidates in the order chosen, and the held-out macro F1 after adding each."""
+
+    candidates: tuple[str, ...]
+    order: tuple[str, ...]
+    f1_macro: tuple[float, ...]
+
+
+def rank_features(
+    settings: FrontEndSettings, fold: Fold, names: Sequence[str], limit: int
+) -> Selection:
+    """Rank these features, and the IMU's means where the decoder reads them."""
+    split = split_windows(settings.model_copy(update={"features": tuple(names)}), fold)
+    return select_forward(split.train, split.test, split.by_feature, limit)
+
+
+def select_sensors(settings: FrontEndSettings, fold: Fold, limit: int) -> Selection:
+    split = split_windows(settings, fold)
+    return select_forward(split.train, split.test, split.by_sensor, limit)
+
+
+def summarise_selections(selections: Sequence[Selection]) -> dict[str, Any]:
+    """Mean ranks, best first, and the mean score at each count that every selection reached.
+
+    Candidates that a selection did not reach share the ranks that are left.
+    """
+    ranks: dict[str, list[float]] = {}
+    for one in selections:
+        left_over = (len(one.order) + 1 + len(one.candidates)) / 2
+        for name in one.candidates:
+            rank = one.order.index(name) + 1 if name in one.order else left_over
+            ranks.setdefault(name, []).append(rank)
+    means = {name: float(np.mean(own)) for name, own in ranks.items()}
+    steps = zip(*(one.f1_macro for one in selections), strict=False)
+    return {
+        "mean_rank": dict(sorted(means.items(), key=lambda item: item[1])),
+        "f1_macro": [float(np.mean(step)) for step in steps],
+    }
+
+
+def select_forward(
+    train: Windows, test: Windows, candidates: Mapping[str, Ints], limit: int
+) -> Selection:
+    """Add, up to `limit` times, the candidate whose columns help most inside `train`.
+
+    As in the papers, several outputs go by macro F1 and a single one by cross-entropy.
+    """
+    inner = [_Judge(*pair) for pair in train.inner_splits()]
+    outer = _Judge(train, test)
+    order: list[str] = []
+    scores, columns = [], np.zeros(0, dtype=int)
+    for _ in range(min(limit, len(candidates))):
+        tried = {
+            name: np.union1d(columns, own) for name, own in candidates.items() if name not in order
+        }
+        losses = {name: sum(judge.loss(own) for judge in inner) for name, own in tried.items()}
+        order.append(min(losses, key=losses.__getitem__))
+        columns = tried[order[-1]]
+        scores.append(outer.f1_macro(columns))
+    return Selection(tuple(candidates), tuple(order), tuple(scores))
+
+
+class _Judge:
+    def __init__(self, train: Windows, test: Windows) -> None:
+        self._lda = SubsetLda(train.features, train.labels, len(train.classes))
+        self._test = test
+
+    def loss(self, columns: Ints) -> float:
+        if self._test.of_digits:
+            return -self.f1_macro(columns)
+        return cross_entropy(log_softmax(self._scores(columns)[:, 0]), self._test.labels[:, 0])
+
+    def f1_macro(self, columns: Ints) -> float:
+        return self._test.metrics(self._scores(columns).argmax(2))["f1_macro"]
+
+    def _scores(self, columns: Ints) -> Floats:
+        """(rows, outputs, classes)."""
+        rows, outputs = self._test.labels.shape
+        fitted = (self._lda.fit(output, columns) for output in range(outputs))
+        weights, offsets = map(np.hstack, zip(*fitted, strict=True))
+        scores: Floats = self._test.features @ weights + offsets
+        return scores.reshape(rows, outputs, -1)

@@ -1,0 +1,98 @@
+"""Running one analysis on every fold of every recording."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from testbed.data.splits import Fold
+from testbed.decoders.action.settings import ActionSettings
+from testbed.decoders.force.settings import ForceSettings
+from testbed.decoders.settings import FrontEndSettings, GripSettings
+from testbed.errors import InputError
+from testbed.experiment.evaluation import count_folds, folds_of
+from testbed.experiment.plan import Plan
+from testbed.experiment.pool import share, usable_jobs
+from testbed.experiment.scenario import Scenario
+from testbed.experiment.work import Subject, _working_on
+
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
+
+__all__ = ["Study", "decoder_to_study", "run_study"]
+
+Found = TypeVar("Found", bound="DataclassInstance")
+
+
+@dataclass(frozen=True)
+class Study(Generic[Found]):
+    """By recording: what each fold gave, and whether the EMG is synthetic."""
+
+    folds: dict[str, list[Found]]
+    synthetic: dict[str, bool]
+
+    def summarise(self, summary: Callable[[Sequence[Found]], Any]) -> dict[str, Any]:
+        """The summary of each recording's folds, and of all folds together."""
+        return {
+            "summary": summary([found for own in self.folds.values() for found in own]),
+            "recordings": [
+                {
+                    "recording": name,
+                    "synthetic": self.synthetic[name],
+                    "summary": summary(own),
+                    "folds": [asdict(found) for found in own],
+                }
+                for name, own in self.folds.items()
+            ],
+        }
+
+
+def decoder_to_study(scenario: Scenario) -> tuple[str, FrontEndSettings]:
+    """The scenario's first decoder that classifies features."""
+    for name, choice in scenario.decoders.items():
+        if choice.saved or choice.shuffle_labels:
+            continue
+        if isinstance(choice.settings, ActionSettings | ForceSettings | GripSettings):
+            return name, choice.settings
+    raise InputError(
+        f"cannot analyse {', '.join(scenario.decoders)}: it takes a classifier of features that "
+        "can be fitted afresh. Give --decoder lda, action or force."
+    )
+
+
+def run_study(
+    plan: Plan,
+    analyse: Callable[[Fold], Found],
+    *,
+    jobs: int | None = None,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> Study[Found]:
+    """`on_progress` is told how many folds are done, and how many there are."""
+    scenario = plan.scenario.model_copy(update={"decoders": {}})  # `analyse` brings its own.
+    subjects = [Subject(scenario, source) for source in plan.sources]
+    counts: dict[str, int] = {}
+    share(count_folds, subjects, usable_jobs(jobs, len(subjects)), counts.update)
+    units = [(subject, fold) for subject in subjects for fold in range(counts[subject.key])]
+    done: dict[tuple[str, int], tuple[Found, bool]] = {}
+
+    def keep(result: dict[tuple[str, int], tuple[Found, bool]]) -> None:
+        done.update(result)
+        if on_progress:
+            on_progress(len(done), len(units))
+
+    if on_progress:
+        on_progress(0, len(units))
+    share(partial(_analyse_fold, analyse), units, usable_jobs(jobs, len(units)), keep)
+    return Study(
+        {s.source.name: [done[s.key, n][0] for n in range(counts[s.key])] for s in subjects},
+        {s.source.name: done[s.key, 0][1] for s in subjects},
+    )
+
+
+def _analyse_fold(
+    analyse: Callable[[Fold], Found], unit: tuple[Subject, int]
+) -> dict[tuple[str, int], tuple[Found, bool]]:
+    subject, number = unit
+    with _working_on(subject.source.name):
+        fold = folds_of(subject)[number]
+        return {(subject.key, number): (analyse(fold), fold.train.synthetic)}

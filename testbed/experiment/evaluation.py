@@ -1,0 +1,177 @@
+"""Offline scores of a plan's decoders, on the folds that its trials would use."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from testbed.data.splits import Fold
+from testbed.decoders import SavedDecoder
+from testbed.decoders.ideal import IdealSettings
+from testbed.decoders.scores import Confusion, Scores
+from testbed.decoders.training import fingerprint
+from testbed.errors import InputError
+from testbed.experiment.fitting import fit_decoder, offline_folds
+from testbed.experiment.plan import Plan
+from testbed.experiment.pool import share, usable_jobs
+from testbed.experiment.work import Subject, _working_on
+
+__all__ = ["Evaluation", "ScoreRow", "count_folds", "evaluate", "folds_of", "merge_scores"]
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class ScoreRow:
+    """One decoder on one recording: metrics averaged over the folds, and confusions summed."""
+
+    recording: str
+    decoder: str
+    scores: Scores
+    synthetic: bool
+    held_out: tuple[tuple[int, ...], ...]
+    notes: tuple[str, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "recording": self.recording,
+            "decoder": self.decoder,
+            **self.scores.metrics,
+            "synthetic": self.synthetic,
+            "held_out": self.held_out,
+            "notes": self.notes,
+            "confusions": {
+                output: {"classes": confusion.classes, "counts": confusion.counts.tolist()}
+                for output, confusion in self.scores.confusions.items()
+            },
+        }
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A row for each recording and decoder, in the plan's order."""
+
+    rows: tuple[ScoreRow, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"format": FORMAT, "scores": [row.to_json() for row in self.rows]}
+
+
+def evaluate(
+    plan: Plan,
+    *,
+    jobs: int | None = None,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> Evaluation:
+    """Fit and score every decoder but `ideal`, which reads no EMG, on every fold.
+
+    `on_progress` is told how many fits are done, and how many there are.
+    """
+    choices = plan.scenario.decoders.items()
+    decoders = [name for name, choice in choices if not isinstance(choice.settings, IdealSettings)]
+    subjects = [Subject(plan.scenario, source) for source in plan.sources]
+    jobs = usable_jobs(jobs, 3 * len(subjects) * len(decoders))
+    fold_counts: dict[str, int] = {}
+    # Every recording is checked first, so that a bad one cannot end a long run near its end.
+    share(count_folds, subjects, jobs, fold_counts.update)
+    fits = [
+        (subject, decoder, fold)
+        for subject in subjects
+        for fold in range(fold_counts[subject.key])
+        for decoder in decoders
+    ]
+    rows: list[ScoreRow] = []
+
+    def keep(row: ScoreRow) -> None:
+        rows.append(row)
+        if on_progress:
+            on_progress(len(rows), len(fits))
+
+    share(_score_fold, fits, jobs, keep)
+    by_pair = defaultdict(list)
+    for row in sorted(rows, key=lambda row: row.held_out):  # They arrive in any order.
+        by_pair[row.recording, row.decoder].append(row)
+    return Evaluation(
+        tuple(_merge_rows(by_pair[s.name, decoder]) for s in plan.sources for decoder in decoders)
+    )
+
+
+def merge_scores(parts: Sequence[Scores]) -> Scores:
+    """Each metric's mean over the parts in which it is a number, and each output's total counts."""
+    values, confusions = defaultdict(list), defaultdict(list)
+    for part in parts:
+        for name, value in part.metrics.items():
+            if math.isfinite(value):
+                values[name].append(value)
+        for output, confusion in part.confusions.items():
+            confusions[output].append(confusion)
+    return Scores(
+        {name: float(np.mean(found)) for name, found in values.items()},
+        {output: _add(found) for output, found in confusions.items()},
+    )
+
+
+def _add(confusions: Sequence[Confusion]) -> Confusion:
+    """By name, because folds may meet the classes in different orders."""
+    classes = tuple(dict.fromkeys(name for one in confusions for name in one.classes))
+    counts = np.zeros((len(classes), len(classes)), dtype=int)
+    for one in confusions:
+        places = [classes.index(name) for name in one.classes]
+        counts[np.ix_(places, places)] += one.counts
+    return Confusion(classes, counts)
+
+
+def _merge_rows(rows: Sequence[ScoreRow]) -> ScoreRow:
+    return ScoreRow(
+        rows[0].recording,
+        rows[0].decoder,
+        merge_scores([row.scores for row in rows]),
+        rows[0].synthetic,
+        tuple(repetitions for row in rows for repetitions in row.held_out),
+        tuple(dict.fromkeys(note for row in rows for note in row.notes)),
+    )
+
+
+def count_folds(subject: Subject) -> dict[str, int]:
+    """The subject's key and its number of folds. Refuses a recording that does not suit."""
+    with _working_on(subject.source.name):
+        folds = folds_of(subject)
+        for choice in subject.scenario.decoders.values():
+            if choice.saved:
+                _check_saved(choice.saved, folds)
+    return {subject.key: len(folds)}
+
+
+def _check_saved(saved: SavedDecoder, folds: Sequence[Fold]) -> None:
+    for test in (fold.held_out for fold in folds):
+        saved.training.check_signals(
+            str(saved.path), test.name, test.rate_hz, test.channels, test.imu_columns
+        )
+        for take in test.takes:
+            if fingerprint(test, take) in saved.training.fingerprints:
+                raise InputError(
+                    f"{test.name}: repetition {take.repetition} would be scored, but {saved.path} "
+                    "was trained on it. Train with --hold-out N and evaluate with "
+                    "--set held_out=N, or use another recording."
+                )
+
+
+def _score_fold(fit: tuple[Subject, str, int]) -> ScoreRow:
+    subject, name, number = fit
+    scenario, recording = subject.scenario, subject.source.name
+    with _working_on(f"{recording}, {name}"):
+        fold = folds_of(subject)[number]
+        decoder = fit_decoder(scenario.decoders[name], fold.train, scenario.seed)
+        test = fold.held_out
+        scores = decoder.score(test)
+    notes = (*test.notes, *decoder.notes)
+    return ScoreRow(recording, name, scores, test.synthetic, (test.repetitions,), notes)
+
+
+@lru_cache(maxsize=1)  # Fits come recording by recording.
+def folds_of(subject: Subject) -> list[Fold]:
+    return offline_folds(subject.scenario, subject.source.load())

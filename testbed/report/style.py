@@ -1,0 +1,69 @@
+"""How every figure looks, and how it is written. No window opens, and no file is replaced."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from testbed.errors import InputError
+
+__all__ = ["COLOURS", "MUTED", "check_figure_path", "new_figure", "render", "save_figure"]
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MUTED = "#777777"
+FORMATS = ("png", "svg")
+_STYLE: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.prop_cycle": f"cycler(color={list(COLOURS)})",
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 10,
+    "figure.titlesize": 11,
+    "font.size": 9,
+    "grid.color": "#E3E3E3",
+    "legend.frameon": False,
+    "savefig.dpi": 150,
+    "svg.hashsalt": "testbed",  # The same figure gives the same file.
+    "text.parse_math": False,  # A name with dollar signs in it stays text.
+}
+
+
+@contextmanager
+def new_figure(title: str, width_in: float = 7.0, height_in: float = 4.0) -> Iterator[Figure]:
+    """An empty figure. What is drawn inside the block takes the shared style."""
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure((width_in, height_in), layout="constrained")
+        figure.suptitle(title, wrap=True)
+        yield figure
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    """The figure as "png" or "svg"."""
+    buffer = BytesIO()
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format=kind, metadata={"Date": None} if kind == "svg" else None)
+    return buffer.getvalue()
+
+
+def check_figure_path(path: Path) -> None:
+    """Refuse, before any work is done, a path that `save_figure` could not use."""
+    if path.suffix[1:].lower() not in FORMATS:
+        raise InputError(f"{path}: a plot is a PNG or an SVG. End the name in .png or .svg.")
+    if path.exists():
+        raise InputError(f"{path}: already exists. Give --out a new name.")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}. Create it first.")
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    check_figure_path(path)
+    picture = render(figure, path.suffix[1:].lower())
+    with path.open("xb") as file:
+        file.write(picture)
