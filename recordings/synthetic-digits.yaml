@@ -10,6 +10,7 @@ rest_s: 2
 
 sensors:
   count: 12
+  reach_deg: 45
   imu: false
   glove: true # each digit's position follows the movements that name it
 
@@ -43,5 +44,5 @@ movements:
   rotator-open: { thumb_adductor: 0.6, thumb_extensor: 0.2, thumb_flexor: 0.12 }
 
 variation:
-  pattern: 0.3
-  drift: 0.3
+  pattern: 0.45
+  drift: 0.4

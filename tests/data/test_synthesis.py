@@ -1,10 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.signal import welch
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics import balanced_accuracy_score
 
-from testbed.data import GRIP_MOVEMENTS, load_recordings
+from testbed.data import GRIP_MOVEMENTS, load_recordings, save_recording
+from testbed.data.movements import digit_actions
 from testbed.data.splits import folds
 from testbed.data.synthesis import read_recipe, synthesise
 from testbed.decoders import PRESETS
@@ -71,6 +74,8 @@ def test_a_muscle_is_loudest_under_its_sensor_and_heard_elsewhere(recipe_file):
         ("{flexor: 0.6}", "{flexer: 0.6}", "line 11.*Did you mean 'flexor'"),
         ("{flexor: 0.6}", "{flexor: 0}", "line 11.*uses no muscle"),
         ("power:", "rest:", "line 11.*part of every repetition"),
+        ("{count: 2}", "{count: 2, rings: 3}", "line 6.*do not fill"),
+        ("rest_s: 1", "rest_s: 1\ncompounds: [power+opne]", "line 6.*Did you mean 'open'"),
         ("format: 1", "format: 2", "line 1: format"),
         ("contraction_s: 1.5", "contraction_s: 0.5", "line 4.*Make it longer"),
         ("1\nsensors: {count: 2}", "60\nsensors: {count: 256}", "limit is 1 GB"),
@@ -80,6 +85,38 @@ def test_bad_recipe_is_refused_at_its_line(recipe_file, old, new, expected):
     recipe_file.write_text(recipe_file.read_text().replace(old, new))
     with pytest.raises(InputError, match=expected):
         read_recipe(recipe_file)
+
+
+def test_the_glove_follows_the_digit_that_moves():
+    [recording] = load_recordings("synthetic-digits")
+    assert len(recording.movements) == 12
+    for take in recording.takes:
+        travel = recording.glove[take.offset] - recording.glove[take.onset]
+        actions = np.array(digit_actions(take.movement))
+        assert travel @ actions > 0.25
+        assert np.abs(travel[actions == 0]).max() < 0.12
+
+
+def test_effort_sets_the_amplitude():
+    [recording] = load_recordings("synthetic-force")
+    takes = recording.with_movements(["tripod"]).with_repetitions([1]).takes
+    assert [take.movement for take in takes] == ["tripod@20", "tripod@50", "tripod@80"]
+    light, middling, hard = (recording.emg[t.onset : t.offset].std() for t in takes)
+    assert 1.5 * light < middling < hard
+
+
+def test_a_hot_spot_lies_where_its_muscle_does_and_survives_saving(recipe_file, tmp_path):
+    text = recipe_file.read_text().replace("{count: 2}", "{count: 24, rings: 3, glove: true}")
+    recipe_file.write_text(text.replace("angle_deg: 180", "angle_deg: 180, ring: 2"))
+    made = replace(synthesise(read_recipe(recipe_file)), held_out=(2,))
+    save_recording(made, tmp_path / "grid.npz")
+    [saved] = load_recordings(tmp_path / "grid.npz")
+    loudest = [saved.emg[t.onset : t.offset].std(axis=0).argmax() for t in saved.takes[:2]]
+    assert loudest == [saved.grid[0, 0], saved.grid[4, 2]]
+    assert saved.held_out == (2,) and np.array_equal(saved.glove, made.glove)
+    for change in ({"grid": made.grid + 1}, {"glove": made.glove[:, :5]}):
+        with pytest.raises(InputError, match=f"not saved, because {next(iter(change))}"):
+            save_recording(replace(made, **change), tmp_path / "bad.npz")
 
 
 def test_synth_command_writes_what_the_recipe_makes(testbed, recipe_file, tmp_path):

@@ -155,6 +155,11 @@ def _with_thumb_directions(takes: Sequence[Take], glove: Floats, notes: list[str
     usual = np.array([np.median(shifts[name], axis=0) for name in _THUMB])
     best = max(permutations(_THUMB), key=lambda o: (usual * [digit_actions(n) for n in o]).sum())
     notes.append(f"by the glove, movements 9 to 12 are nearest to {', '.join(best)}")
+    notes += [
+        f"{name} is only the name left over: the glove shows that digit going the other way"
+        for name, shift in zip(best, usual, strict=True)
+        if shift @ digit_actions(name) < 0
+    ]
     renamed = dict(zip(_THUMB, best, strict=True))
     return [replace(take, movement=renamed.get(take.movement, take.movement)) for take in takes]
 
