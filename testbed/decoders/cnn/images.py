@@ -40,4 +40,5 @@ class Windows:
 
     def cut(self) -> Floats:
         """(windows, depth, rows, columns)."""
-        return self.images[self.starts[:, None] + np.arange(self.depth)]
+        batch: Floats = self.images[self.starts[:, None] + np.arange(self.depth)]
+        return batch

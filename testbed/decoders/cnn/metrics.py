@@ -26,7 +26,7 @@ def score_labels(truth: Bools, decided: Bools, names: Sequence[str]) -> Scores:
     """
     counts = np.array([np.bincount(pair, minlength=4) for pair in (2 * truth + decided).T])
     _, false, missed, hit = counts.T
-    used = np.flatnonzero(hit + false + missed)
+    used = np.flatnonzero(hit + false + missed).tolist()
     metrics = {
         "exact_match": exact_match(truth, decided),
         "hamming_loss": float((truth != decided).mean()),

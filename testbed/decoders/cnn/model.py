@@ -121,5 +121,8 @@ class LabelModel:
         self.network.eval()
 
     def _logits(self, windows: Windows) -> torch.Tensor:
-        logits: torch.Tensor = self.network(torch.from_numpy(windows.cut()))
+        images = torch.from_numpy(windows.cut())
+        # Centred images train faster, and zero padding then looks like a quiet electrode.
+        images -= images.mean((2, 3), keepdim=True)
+        logits: torch.Tensor = self.network(images)
         return logits
