@@ -34,6 +34,14 @@ def simulate(
             help="A preset, a name in the scenario, or a saved file. Repeatable.",
         ),
     ] = None,
+    plugins: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--plugin",
+            metavar="FILE.py",
+            help="Your own decoder: FILE.py, FILE.py:Class or module:Class. Repeatable.",
+        ),
+    ] = None,
     trials: Annotated[
         int | None, typer.Option(metavar="N", help="Trials for each recording and decoder.")
     ] = None,
@@ -90,6 +98,7 @@ def simulate(
         scenario,
         recordings=recordings or (),
         decoders=decoders or (),
+        plugins=plugins or (),
         trials=trials,
         seed=seed,
         user=user,

@@ -22,8 +22,21 @@ def train(
         str | None, typer.Option("--recording", metavar="PATH", help="The same, as an option.")
     ] = None,
     decoder: Annotated[
-        str, typer.Option(metavar="NAME", help="A preset, or a name in the scenario.")
-    ] = "rda-reject",
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="A preset, or a name in the scenario.",
+            show_default="the plug-in, or rda-reject",
+        ),
+    ] = None,
+    plugins: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--plugin",
+            metavar="FILE.py",
+            help="Your own decoder: FILE.py, FILE.py:Class or module:Class. Repeatable.",
+        ),
+    ] = None,
     scenario: Annotated[
         str, typer.Option(metavar="NAME", help="Gives the named decoders, movements and held_out.")
     ] = "pick_place",
@@ -45,6 +58,7 @@ def train(
 
     from testbed.data.splits import folds
     from testbed.decoders.ideal import IdealSettings
+    from testbed.decoders.plugins import plugged_in
     from testbed.decoders.saving import check_new_file, save_decoder
     from testbed.experiment import load_plan
     from testbed.experiment.fitting import fit_decoder, training_recording
@@ -53,7 +67,14 @@ def train(
     if len(given) != 1:
         raise InputError("give one recording, as in: testbed train me.npz --out mine.decoder")
     check_new_file(file)
-    plan = load_plan(scenario, recordings=given, decoders=[decoder], changes=changes or ())
+    if decoder is None:
+        with plugged_in(plugins or ()) as names:
+            if len(names) > 1:
+                raise InputError(f"--plugin: gives {', '.join(names)}. Choose one with --decoder.")
+            decoder = names[0] if names else "rda-reject"
+    plan = load_plan(
+        scenario, recordings=given, decoders=[decoder], plugins=plugins or (), changes=changes or ()
+    )
     [(name, choice)] = plan.scenario.decoders.items()
     if choice.saved:
         raise InputError(f"--decoder {decoder}: is already trained. Give a preset, such as lda.")
@@ -86,10 +107,15 @@ def _print_learnt(decoder: "Decoder", takes: "Recording", held_out: "Recording |
     say(f"Repetitions: {', '.join(map(str, takes.repetitions))}")
     say(f"Classes: {', '.join(decoder.classes)}")
     if not isinstance(decoder, GripDecoder):
+        if held_out is not None:
+            say(
+                f"Macro F1 on held-out repetitions [{', '.join(map(str, held_out.repetitions))}]: "
+                f"{decoder.score(held_out).metrics['f1_macro']:.3f}"
+            )
         return
     if decoder.settings.sensors:
         say(f"Sensors, counted from 1: {', '.join(str(s + 1) for s in decoder.sensors)}")
-    if decoder.settings.classifier == "rda":
+    if str(decoder.settings.classifier) == "rda":
         say(f"Mixing, from 0 (LDA) to 1 (QDA): {decoder.mixing:g}")
     if decoder.settings.reject:
         pairs = list(zip(decoder.classes, decoder.thresholds, strict=True))[1:]

@@ -1,6 +1,6 @@
 """The decoder that picks one grip, or none, each tick."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -8,45 +8,29 @@ import numpy as np
 from testbed.arrays import Floats, Ints
 from testbed.data.recording import Recording
 from testbed.decoders.base import Decision, Decoder
-from testbed.decoders.front_end import FeatureStream, FeatureTable, FrontEnd, fit_front_end
+from testbed.decoders.class_scores import (
+    Predictions,
+    check_classes,
+    score_classes,
+    vote_by_take,
+    without_efforts,
+)
+from testbed.decoders.classifiers import FittedClassifier, fit_classifier, restore_classifier
+from testbed.decoders.front_end import FeatureStream, FrontEnd, fit_front_end
 from testbed.decoders.front_end_state import export_front_end, restore_front_end
 from testbed.decoders.gaussians import Gaussians
 from testbed.decoders.postprocess import MajorityVote, accept, fit_thresholds
+from testbed.decoders.scores import Scores
 from testbed.decoders.settings import GripSettings
 from testbed.decoders.state import DecoderState
 from testbed.decoders.tuning import CrossValidation, balanced_rows, split_runs
-from testbed.errors import InputError, TestbedError
+from testbed.errors import TestbedError
 
 __all__ = ["GripDecoder", "Predictions"]
 
-MIN_WINDOWS = 4  # Of each class: two in each of two folds.
-
-
-@dataclass(frozen=True, eq=False)
-class Predictions:
-    """A decoder's output at each tick of each take. Classes are indices into its `classes`.
-
-    Attributes:
-        labels: (windows,) the true class.
-        posteriors: (windows, classes).
-        decisions: (windows,) the class after rejection and voting; 0 holds the hand.
-        takes: (windows,) indices into the recording's takes.
-    """
-
-    labels: Ints
-    posteriors: Floats
-    decisions: Ints
-    takes: Ints
-
-    @property
-    def balanced_accuracy(self) -> float:
-        """The mean over classes of the share of windows in which the true one is likeliest."""
-        right = self.posteriors.argmax(1) == self.labels
-        return float(np.mean([right[self.labels == k].mean() for k in np.unique(self.labels)]))
-
 
 class GripDecoder(Decoder):
-    """Features, LDA or RDA, then optional rejection and voting.
+    """Features, a classifier, then optional rejection and voting. Efforts are not told apart.
 
     Attributes, once fitted:
         sensors: the EMG channels in use, counted from 0; if selected, in the order chosen.
@@ -55,20 +39,27 @@ class GripDecoder(Decoder):
     """
 
     front_end: FrontEnd
-    gaussians: Gaussians
+    classifier: FittedClassifier
     sensors: tuple[int, ...]
     mixing: float
     thresholds: Floats
 
     def __init__(self, settings: GripSettings) -> None:
         self.settings = settings
+        # Plain LDA and RDA are tuned by a short cut, and have their own names in a saved file.
+        self._discriminant = str(settings.classifier) in ("lda", "rda")
+
+    @property
+    def gaussians(self) -> Gaussians:
+        """The arrays of a discriminant analysis."""
+        if not isinstance(self.classifier.model, Gaussians):
+            raise AttributeError("only a discriminant analysis has gaussians")
+        return self.classifier.model
 
     def fit(self, recording: Recording) -> Self:
-        from testbed.decoders.rda import RDA  # A worker that only decodes needs no scikit-learn.
-
         settings = self.settings
-        front_end, table = fit_front_end(settings, recording)
-        _check_classes(recording.name, table)
+        front_end, table = fit_front_end(settings, without_efforts(recording))
+        check_classes(recording.name, table)
         notes = list(front_end.notes)
         rows = balanced_rows(table.labels)
         features, labels, folds = table.features[rows], table.labels[rows], table.repetitions[rows]
@@ -77,7 +68,7 @@ class GripDecoder(Decoder):
         count = min(settings.sensors or len(sensors), len(sensors))
         if settings.sensors and count == len(sensors):
             notes.append(f"no sensors to choose between: the recording has {count} in use")
-        tuned = settings.classifier == "rda" or settings.reject
+        tuned = str(settings.classifier) == "rda" or settings.reject
         if (tuned or count < len(sensors)) and any(
             np.ptp(folds[labels == label]) == 0 for label in range(len(table.classes))
         ):
@@ -93,8 +84,10 @@ class GripDecoder(Decoder):
 
         self.mixing, self.thresholds = 0.0, np.zeros(len(table.classes))
         if tuned:
-            self._tune(CrossValidation(features, labels, folds), labels)
-        self.gaussians = RDA(self.mixing).fit(features, labels).gaussians_
+            self._tune(features, labels, folds)
+        self.classifier = self._fit_classifier(features, labels)
+        if settings.reject and np.isin(self.classifier.probabilities(features), (0, 1)).all():
+            notes.append("little or nothing is rejected: the classifier is always certain")
         self.front_end, self.sensors = front_end, tuple(sensors)
         self.classes, self.notes = table.classes, tuple(notes)
         self.reads_imu = len(front_end.imu_columns) > 0
@@ -112,52 +105,86 @@ class GripDecoder(Decoder):
         features = self._stream.push(emg, imu)
         if features is None or len(emg) == 0:  # A stalled stream must not repeat its last grip.
             return Decision()
-        posteriors = np.exp(self.gaussians.log_posteriors(features))
+        posteriors = self.classifier.probabilities(features)
         label = self._vote.push(int(accept(posteriors, self.thresholds)[0]))
         return Decision(self.classes[label] if label else None, posteriors[0])
 
     def predict(self, recording: Recording) -> Predictions:
         """What `step` would give at each tick, with a `reset` before each take."""
         self._check_fitted()
-        table = self.front_end.table(recording, self.classes)
-        posteriors = np.exp(self.gaussians.log_posteriors(table.features))
-        decisions = accept(posteriors, self.thresholds)
-        for take in np.unique(table.takes):
-            vote = MajorityVote(self.settings.vote, len(self.classes))
-            rows = table.takes == take
-            decisions[rows] = [vote.push(label) for label in decisions[rows]]
+        table = self.front_end.table(without_efforts(recording), self.classes)
+        posteriors = self.classifier.probabilities(table.features)
+        vote = MajorityVote(self.settings.vote, len(self.classes))
+        decisions = vote_by_take(accept(posteriors, self.thresholds), table.takes, vote)
         return Predictions(table.labels, posteriors, decisions, table.takes)
+
+    def score(self, recording: Recording) -> Scores:
+        """Of the decisions, in which a rejection counts as rest. `rejected` is of all windows."""
+        predictions = self.predict(recording)
+        scores = score_classes(self.classes, predictions.labels, predictions.decisions)
+        posteriors = predictions.posteriors
+        more = {
+            "cross_entropy": predictions.cross_entropy,
+            "rejected": float(np.mean(accept(posteriors, self.thresholds) != posteriors.argmax(1))),
+        }
+        return replace(scores, metrics=scores.metrics | more)
 
     def export_state(self) -> DecoderState:
         self._check_fitted()
-        front = export_front_end(self.front_end)
+        front, model = export_front_end(self.front_end), self._export_classifier()
+        arrays = {"sensors": np.array(self.sensors), "thresholds": self.thresholds}
+        return DecoderState(
+            front.values | {"mixing": self.mixing} | model.values,
+            front.arrays | arrays | model.arrays,
+        )
+
+    def restore_state(self, state: DecoderState) -> None:
+        self.front_end = restore_front_end(self.settings, state)
+        self.sensors = tuple(state.indices("sensors", self.front_end.inputs[0]).tolist())
+        self.mixing = float(state.values["mixing"])
+        self.thresholds = state.floats("thresholds", len(self.classes))
+        self.classifier = self._restore_classifier(state, len(self.front_end.centre))
+
+    def _fit_classifier(self, features: Floats, labels: Ints) -> FittedClassifier:
+        choice = self.settings.classifier
+        if self._discriminant:
+            choice = choice.with_parameters(mixing=self.mixing)
+        return fit_classifier(choice, features, labels, int(labels.max()) + 1)
+
+    def _export_classifier(self) -> DecoderState:
+        if not self._discriminant:
+            return self.classifier.export_state()
         arrays = {
-            "sensors": np.array(self.sensors),
-            "thresholds": self.thresholds,
             "class_whiteners": self.gaussians.whiteners,
             "class_centres": self.gaussians.centres,
             "class_offsets": self.gaussians.offsets,
         }
-        return DecoderState(front.values | {"mixing": self.mixing}, front.arrays | arrays)
+        return DecoderState(arrays=arrays)
 
-    def restore_state(self, state: DecoderState) -> None:
-        self.front_end = restore_front_end(self.settings, state)
-        classes, columns = len(self.classes), len(self.front_end.centre)
-        self.sensors = tuple(state.indices("sensors", self.front_end.inputs[0]).tolist())
-        self.mixing = float(state.values["mixing"])
-        self.thresholds = state.floats("thresholds", classes)
-        self.gaussians = Gaussians(
+    def _restore_classifier(self, state: DecoderState, columns: int) -> FittedClassifier:
+        classes = len(self.classes)
+        if not self._discriminant:
+            return restore_classifier(self.settings.classifier, state, classes, columns)
+        gaussians = Gaussians(
             state.floats("class_whiteners", classes if self.mixing else 1, columns, columns),
             state.floats("class_centres", classes, 1, columns),
             state.floats("class_offsets", classes),
         )
+        return FittedClassifier(classes, np.arange(classes), gaussians)
 
-    def _tune(self, validation: CrossValidation, labels: Ints) -> None:
+    def _tune(self, features: Floats, labels: Ints, folds: Ints) -> None:
         settings = self.settings
-        if settings.classifier == "rda":
-            self.mixing = validation.best_mixing()
-        if settings.reject:
+        if self._discriminant:
+            validation = CrossValidation(features, labels, folds)
+            if settings.classifier.name == "rda":
+                self.mixing = validation.best_mixing()
             posteriors = np.exp(validation.log_posteriors(self.mixing))
+        else:
+            posteriors = np.empty((len(labels), len(self.thresholds)))
+            for rows in (folds == fold for fold in np.unique(folds)):
+                others = self._fit_classifier(features[~rows], labels[~rows])
+                posteriors[rows] = others.probabilities(features[rows])
+        if settings.reject:
             self.thresholds = fit_thresholds(
                 posteriors, labels, settings.false_positive_limit, settings.max_threshold
             )
@@ -165,14 +192,3 @@ class GripDecoder(Decoder):
     def _check_fitted(self) -> None:
         if not self.classes:
             raise TestbedError("the decoder is not fitted. Call fit(recording) first.")
-
-
-def _check_classes(name: str, table: FeatureTable) -> None:
-    if len(table.classes) < 2:
-        raise InputError(f"{name}: only rest is labelled. Give a recording with a movement in it.")
-    counts = np.bincount(table.labels, minlength=len(table.classes))
-    if counts.min() < MIN_WINDOWS:
-        raise InputError(
-            f"{name}: '{table.classes[counts.argmin()]}' has {counts.min()} training windows and "
-            f"needs {MIN_WINDOWS}. Record more of it, or lower window_s."
-        )

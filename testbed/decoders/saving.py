@@ -20,7 +20,7 @@ from pydantic import BaseModel, Field
 
 from testbed.data.recording import Recording
 from testbed.decoders.base import Decoder
-from testbed.decoders.presets import PRESETS
+from testbed.decoders.plugins import PLUGIN_HINT, find_preset
 from testbed.decoders.settings import DecoderSettings
 from testbed.decoders.state import DecoderState
 from testbed.decoders.training import Training
@@ -73,7 +73,7 @@ class SavedDecoder:
                 path,
                 hashlib.sha256(content).hexdigest(),
                 header.preset,
-                PRESETS[header.preset].model_validate(header.settings),
+                _read_settings(path, header),
                 header.training,
                 header.classes,
                 header.notes,
@@ -177,14 +177,17 @@ def _read_header(path: Path, archive: zipfile.ZipFile) -> _Header:
             f"{path}: format {document['format']} is newer than the {FORMAT} that this testbed "
             "reads. Upgrade ilimb-testbed."
         )
-    header = _Header.model_validate(document)
-    known = PRESETS.get(header.preset)
-    if known is None or header.settings.keys() - type(known).model_fields.keys():
+    return _Header.model_validate(document)
+
+
+def _read_settings(path: Path, header: _Header) -> DecoderSettings:
+    known = find_preset(header.preset)
+    if known is None or header.settings.keys() - set(known.setting_names()):
         raise InputError(
             f"{path}: holds a kind of '{header.preset}' decoder that this testbed does not know. "
-            "Upgrade ilimb-testbed."
+            f"Upgrade ilimb-testbed. {PLUGIN_HINT}"
         )
-    return header
+    return known.changed(header.settings)
 
 
 def _read_array(content: bytes) -> NDArray[Any]:

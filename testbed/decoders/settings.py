@@ -1,12 +1,13 @@
 """What a scenario may set in a decoder. Checking it loads neither SciPy nor scikit-learn."""
 
 from abc import abstractmethod
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator
 
 from testbed.config import Settings, one_of
 from testbed.decoders.base import Decoder
+from testbed.decoders.classifiers import ClassifierChoice
 from testbed.emg import FEATURES
 
 __all__ = ["DecoderSettings", "FeatureName", "FilterSettings", "FrontEndSettings", "GripSettings"]
@@ -20,6 +21,14 @@ class DecoderSettings(Settings):
     @abstractmethod
     def build(self) -> Decoder:
         """A new decoder, not yet fitted."""
+
+    def setting_names(self) -> list[str]:
+        """The keys that a scenario's block may have."""
+        return list(type(self).model_fields)
+
+    def changed(self, changes: dict[str, Any]) -> Self:
+        """A checked copy, with some of `setting_names` changed."""
+        return self.model_validate(self.model_dump() | changes)
 
 
 class FilterSettings(Settings):
@@ -46,11 +55,8 @@ class FilterSettings(Settings):
         return band_hz
 
 
-class FrontEndSettings(FilterSettings):
-    """From samples to features."""
-
+class _FeatureSettings(Settings):
     features: tuple[FeatureName, ...] = ("wl", "wamp", "logvar", "ar")
-    imu: bool = True
 
     @field_validator("features", mode="before")
     @classmethod
@@ -65,10 +71,16 @@ class FrontEndSettings(FilterSettings):
         return tuple(dict.fromkeys(names))
 
 
+class FrontEndSettings(FilterSettings, _FeatureSettings):
+    """From samples to features. The order of the bases is that of the keys in a saved file."""
+
+    imu: bool = True
+
+
 class GripSettings(FrontEndSettings, DecoderSettings):
     """A classifier of grips. The defaults are plain LDA on every sensor."""
 
-    classifier: Annotated[str, one_of("classifier", ("lda", "rda"))] = "lda"
+    classifier: ClassifierChoice = ClassifierChoice()
     sensors: int | None = Field(default=None, ge=1)
     reject: bool = False
     false_positive_limit: float = Field(default=5e-4, gt=0, le=1)

@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from pydantic import ValidationError
+
 from testbed.config import Document
 from testbed.data import RecordingSource, find_recordings
-from testbed.decoders import PRESETS
+from testbed.decoders.plugins import PLUGIN_HINT, plugged_in, preset_names
 from testbed.envs.setup import find_scenario
 from testbed.errors import InputError, unknown_name
 from testbed.experiment.scenario import DEFAULT_DECODERS, DecoderChoice, Scenario, decoder_blocks
@@ -34,6 +36,7 @@ def load_plan(
     *,
     recordings: Sequence[str] = (),
     decoders: Sequence[str] = (),
+    plugins: Sequence[str] = (),
     trials: int | None = None,
     seed: int | None = None,
     user: str | None = None,
@@ -46,9 +49,6 @@ def load_plan(
     """Read a scenario. Keywords are `simulate`'s options; `changes` are `--set`'s, applied last."""
     path = find_scenario(str(name_or_path))
     document = Document.read(path)
-    scenario = document.validate(Scenario)
-    base = path.parent
-
     overrides: list[tuple[str, Any, str]] = [
         (key, value, f"--{key.replace('.', '-')} {value}")
         for key, value in (
@@ -64,19 +64,41 @@ def load_plan(
     ]
     if recordings:
         overrides.append(("recordings", list(recordings), "--recording"))
-    for key, value, option in (*overrides, *map(_parse_change, changes)):
-        heading, dot, _ = key.lower().partition(".")
-        if dot:
-            _spell_out(document, heading)
-        if heading == "recordings" and not dot:
-            base = Path()  # A typed path starts where it was typed.
-        document.override(key, value, option)
-    if overrides or changes:
-        scenario = document.validate(Scenario)
-    if decoders:
-        chosen = dict(_choose_decoder(scenario, name) for name in decoders)
-        scenario = scenario.model_copy(update={"decoders": chosen})
+    with plugged_in(plugins) as plugin_names:
+        scenario, base = document.validate(Scenario), path.parent
+        for key, value, option in (*overrides, *map(_parse_change, changes)):
+            heading, dot, _ = key.lower().partition(".")
+            if dot:
+                _spell_out(document, heading)
+            if heading == "recordings" and not dot:
+                base = Path()  # A typed path starts where it was typed.
+            document.override(key, value, option)
+        if overrides or changes:
+            scenario = document.validate(Scenario)
+        if decoders:
+            chosen = dict(_choose_decoder(scenario, name) for name in decoders)
+        else:
+            chosen = _with_plugins(scenario, plugin_names)
+    scenario = scenario.model_copy(update={"decoders": chosen})
     return Plan(scenario, _find_sources(scenario, base, document))
+
+
+def _with_plugins(scenario: Scenario, names: Sequence[str]) -> dict[str, DecoderChoice]:
+    """The scenario's decoders, and each plug-in that none of them uses."""
+    used = {choice.preset for choice in scenario.decoders.values()}
+    joining = {name: _preset_choice(name) for name in names if name not in used}
+    for name in joining.keys() & scenario.decoders.keys():
+        raise InputError(f"--plugin: the scenario has another decoder named '{name}'. Rename one.")
+    return scenario.decoders | joining
+
+
+def _preset_choice(preset: str) -> DecoderChoice:
+    try:
+        return DecoderChoice.model_validate({"preset": preset})
+    except ValidationError as error:
+        first = error.errors()[0]
+        keys = ".".join(("decoders", preset, *first.get("ctx", {}).get("below", ())))
+        raise InputError(f"{keys}: {first['msg']}") from None
 
 
 def _parse_change(change: str) -> tuple[str, Any, str]:
@@ -103,13 +125,13 @@ def _choose_decoder(scenario: Scenario, typed: str) -> tuple[str, DecoderChoice]
     for name, choice in scenario.decoders.items():
         if name.lower() == wanted:
             return name, choice
-    if wanted not in PRESETS:
+    if wanted not in preset_names():
         path = Path(os.path.expanduser(typed.strip()))  # noqa: PTH111 (Path's own may raise)
         if path.suffix or len(path.parts) > 1 or os.path.isfile(path):  # noqa: PTH113
             return typed.strip(), DecoderChoice.of_file(path)
-        known = dict.fromkeys([*scenario.decoders, *PRESETS])
-        raise InputError(f"--decoder: {unknown_name('decoder', typed, known)}")
-    return wanted, DecoderChoice.model_validate({"preset": wanted})
+        known = dict.fromkeys([*scenario.decoders, *preset_names()])
+        raise InputError(f"--decoder: {unknown_name('decoder', typed, known)} {PLUGIN_HINT}")
+    return wanted, _preset_choice(wanted)
 
 
 def _find_sources(

@@ -16,8 +16,9 @@ from pydantic import (
 
 from testbed.config.settings import problem_at
 from testbed.data import REST
-from testbed.decoders import PRESETS, DecoderSettings, SavedDecoder
+from testbed.decoders import DecoderSettings, SavedDecoder
 from testbed.decoders.ideal import IdealSettings
+from testbed.decoders.plugins import PLUGIN_HINT, find_preset, preset_names
 from testbed.envs import Setup
 from testbed.errors import InputError, unknown_name
 
@@ -55,17 +56,20 @@ class DecoderChoice(BaseModel):
             return dict(cls._read_file(changes, info))
         named = changes.pop("preset", None)
         preset = str(named).strip().lower()
-        if preset not in PRESETS:
-            raise problem_at("preset", unknown_name("preset", named, PRESETS))
-        base = PRESETS[preset]
-        valid = ["preset", *type(base).model_fields]
+        try:
+            base = find_preset(preset)
+        except InputError as error:
+            raise problem_at("preset", str(error)) from None
+        if base is None:
+            raise problem_at("preset", _unknown("preset", named))
+        valid = ["preset", *base.setting_names()]
         if not isinstance(base, IdealSettings):  # It learns nothing, so it is no control.
             valid.append("shuffle_labels")
         for key in changes:
             if key not in valid:
                 raise problem_at(key, unknown_name("key", key, valid))
         shuffle = changes.pop("shuffle_labels", False)
-        settings = base.model_validate(base.model_dump() | changes)
+        settings = base.changed(changes)
         return {"preset": preset, "settings": settings, "shuffle_labels": shuffle}
 
     @classmethod
@@ -140,16 +144,16 @@ class Scenario(Setup):
     @field_validator("decoders", mode="before")
     @classmethod
     def _name_presets(cls, given: Any) -> Any:
-        named = {}
+        named, presets = {}, preset_names()
         for name, block in decoder_blocks(given).items():
             if isinstance(block, dict) and not {"preset", "file"} & _lower_keys(block).keys():
-                if name.lower() not in PRESETS:
-                    refusal = unknown_name("decoder", name, PRESETS)
+                if name.lower() not in presets:
+                    refusal = _unknown("decoder", name)
                     raise problem_at(
                         name, f"{refusal} A name of your own needs a 'preset' key, or a 'file'."
                     )
                 block = {"preset": name, **block}
-            named[name.lower() if name.lower() in PRESETS else name] = block
+            named[name.lower() if name.lower() in presets else name] = block
         return named
 
     @model_validator(mode="after")
@@ -170,18 +174,24 @@ def decoder_blocks(given: Any) -> dict[str, Any]:
             name = str(item).strip().lower()
             if isinstance(item, dict):
                 raise problem_at(index, "a list holds names only. Write 'name:' with no dash.")
-            if name not in PRESETS:
-                raise problem_at(index, unknown_name("decoder", item, PRESETS))
+            if name not in preset_names():
+                raise problem_at(index, _unknown("decoder", item))
             if name in names:
                 raise problem_at(index, f"'{name}' is listed twice. Keep one.")
             names.append(name)
         given = dict.fromkeys(names)
     if not isinstance(given, dict) or not given or "" in given:
-        raise ValueError(f"give at least one decoder, each with a name: {', '.join(PRESETS)}.")
+        raise ValueError(
+            f"give at least one decoder, each with a name: {', '.join(preset_names())}."
+        )
     return {
         name: {"preset": block} if isinstance(block, str) else {} if block is None else block
         for name, block in given.items()
     }
+
+
+def _unknown(kind: str, name: object) -> str:
+    return f"{unknown_name(kind, name, preset_names())} {PLUGIN_HINT}"
 
 
 def _lower_keys(block: dict[Any, Any]) -> dict[str, Any]:

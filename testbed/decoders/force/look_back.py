@@ -50,4 +50,5 @@ class LookBack:
 
 def previous_rows(takes: Ints) -> Ints:
     """For each row the one before it. The first of a take is its own past."""
-    return np.arange(len(takes)) - np.append(False, takes[1:] == takes[:-1])
+    rows: Ints = np.arange(len(takes)) - np.append(False, takes[1:] == takes[:-1])
+    return rows
