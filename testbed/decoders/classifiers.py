@@ -108,7 +108,7 @@ class FittedClassifier:
     def probabilities(self, features: Floats) -> Floats:
         """(rows, columns) to (rows, classes); one-hot from a classifier that only decides."""
         if self.model is None:
-            found = np.ones((len(features), 1))
+            found: Floats = np.ones((len(features), 1))
         elif isinstance(self.model, Gaussians):
             found = np.exp(self.model.log_posteriors(features))
         else:
