@@ -19,7 +19,7 @@ def print_selection(document: dict[str, Any]) -> None:
         [f"Number of {kind}", "Macro F1"],
         ([str(number), f"{score:.3f}"] for number, score in enumerate(scores, 1)),
     )
-    say(f"\nEach fold chooses its {kind} inside training, and is scored on held-out repetitions.")
+    say(f"\nEach fold chooses its {kind} in training, and is scored on the held-out part.")
 
 
 def print_chains(document: dict[str, Any]) -> None:

@@ -9,9 +9,10 @@ from typing import Annotated, Any
 
 import typer
 
+from testbed.cli import console
 from testbed.cli.analysis_tables import print_chains, print_classifiers, print_selection
-from testbed.cli.console import print_json, progress_bar, say, tell
-from testbed.cli.evaluate import AsJson, Changes, Jobs, Recordings, ScenarioName
+from testbed.cli.console import plain, print_json, progress_bar, tell
+from testbed.cli.evaluate import WIDTH, AsJson, Changes, Jobs, Recordings, ScenarioName
 from testbed.errors import InputError, unknown_name
 
 app = typer.Typer(
@@ -210,7 +211,7 @@ class _Analysis:
         if as_json:
             print_json(document)
         else:
-            say(title)
+            console.out.print(plain(title), width=WIDTH)
             print_text(document)
         free = (Path(f"{self.kind}{f'-{number}' * (number > 1)}.png") for number in count(1))
         path = self.out or next(path for path in free if not path.exists())

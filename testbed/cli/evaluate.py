@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from testbed.experiment.evaluation import ScoreRow
 
 WIDTH = 80
-METRICS_PER_TABLE = 6
-HEADINGS = {"f1_macro": "Macro\nF1", "f1_macro_always_stall": "F1 of always\nstalling"}
+MAX_COLUMNS = 8
+HEADINGS = {"f1_macro": "Macro\nF1", "f1_macro_always_stall": "F1 of\nalways\nstall"}
 
 ScenarioName = Annotated[
     str, typer.Argument(help="A YAML file, or a bundled name such as pick_place.")
@@ -124,7 +124,7 @@ def _print_scores(rows: Sequence["ScoreRow"]) -> None:
 
     recordings = {row.recording: row.synthetic for row in rows}
     several = len(recordings) > 1
-    say(f"{origin(recordings)}: mean over folds of held-out repetitions")
+    out.print(plain(f"{origin(recordings)}: held-out repetitions, mean over folds"), width=WIDTH)
     families = defaultdict(list)
     for row in rows:
         families[frozenset(row.scores.metrics)].append(row)
@@ -150,8 +150,9 @@ def _print_family(rows: Sequence["ScoreRow"], several: bool) -> None:
         own = [row.scores for row in rows if row.decoder == decoder]
         lines.append((["Mean", decoder], merge_scores(own)))
     names, metrics = ["Recording"] * several + ["Decoder"], list(rows[0].scores.metrics)
-    for first in range(0, len(metrics), METRICS_PER_TABLE):
-        some = metrics[first : first + METRICS_PER_TABLE]
+    room = MAX_COLUMNS - 1 - 3 * several  # A recording's name is as wide as three numbers.
+    for first in range(0, len(metrics), room):
+        some = metrics[first : first + room]
         cells = ([*who, *(f"{s.metrics[name]:.3f}" for name in some)] for who, s in lines)
         print_table([*names, *map(heading_of, some)], cells, len(names))
 
@@ -174,4 +175,4 @@ def _print_confusions(row: "ScoreRow") -> None:
         if widest + sum(max(len(name), 3) + 2 for name in classes) <= WIDTH:
             print_table(headings, lines)
         else:
-            say(f"\n{row.decoder}: the confusion matrix is too wide to print. --out DIR draws it.")
+            say(f"\n{row.decoder}: the confusion matrix is too wide. --out DIR draws it.")

@@ -67,7 +67,8 @@ def _grip_scores(
     decided = np.array([classes.index(grip) for grip in grips])
     scores = score_classes(classes, truth, decided)
 
-    rows = [row for row, d in enumerate(decisions) if np.shape(d.posteriors) == (len(known),)]
+    shapes = [() if d.posteriors is None else np.shape(d.posteriors) for d in decisions]
+    rows = [row for row, shape in enumerate(shapes) if shape == (len(known),)]
     if rows and known:
         posteriors: Floats = np.nan_to_num(np.array([decisions[row].posteriors for row in rows]))
         merged = posteriors @ np.equal.outer(known, classes)  # A grip's efforts count as one.

@@ -39,7 +39,7 @@ def save_confusions(evaluation: Evaluation, folder: Path) -> list[Path]:
     for number, row in enumerate(evaluation.rows, 1):
         if row.scores.confusions:
             name = re.sub(r"\W+", "-", f"{row.recording[-40:]} {row.decoder[-40:]}", flags=re.A)
-            title = f"{row.decoder} on {row.recording}" + " (synthetic EMG)" * row.synthetic
+            title = f"{row.decoder} on {row.recording}" + ", synthetic EMG" * row.synthetic
             paths.append(folder / f"{number:02d}-{name.strip('-')}.png")
             save_figure(confusion_figure(title, row.scores.confusions), paths[-1])
     return paths

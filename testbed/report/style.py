@@ -1,5 +1,6 @@
 """How every figure looks, and how it is written. No window opens, and no file is replaced."""
 
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ __all__ = ["COLOURS", "MUTED", "check_figure_path", "new_figure", "render", "sav
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MUTED = "#777777"
+TITLE_LETTERS_PER_IN = 11
 FORMATS = ("png", "svg")
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
@@ -39,7 +41,8 @@ def new_figure(title: str, width_in: float = 7.0, height_in: float = 4.0) -> Ite
     """An empty figure. What is drawn inside the block takes the shared style."""
     with matplotlib.rc_context(_STYLE):
         figure = Figure((width_in, height_in), layout="constrained")
-        figure.suptitle(title, wrap=True)
+        # Matplotlib's own wrapping reads dollar signs as mathematics, whatever the style says.
+        figure.suptitle(textwrap.fill(title, round(TITLE_LETTERS_PER_IN * width_in)))
         yield figure
 
 

@@ -21,8 +21,8 @@ __all__ = ["ClassifierScores", "score_classifiers", "summarise_classifiers", "us
 
 _GENERAL = ("lda", "rda", "qda", "gnb", "knn", "lr", "rf", "et")
 _FORCE = (
-    *("lda", "qda", "gnb", "knn", "lr", "sgd", "pa", "svm-linear", "svm-rbf"),
-    *("tree", "ada", "bagging", "rf"),
+    *("lr", "lda", "sgd", "pa", "tree", "svm-linear", "svm-poly", "svm-rbf", "gnb"),
+    *("ada", "bagging", "rf", "et"),
 )
 MIXINGS = np.linspace(0, 1, 11).round(1).tolist()
 

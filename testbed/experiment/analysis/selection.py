@@ -31,7 +31,9 @@ def rank_features(
 ) -> Selection:
     """Rank these features, and the IMU's means where the decoder reads them."""
     split = split_windows(settings.model_copy(update={"features": tuple(names)}), fold)
-    return select_forward(split.train, split.test, split.by_feature, limit)
+    # A decoder may add a feature to suit the recording, which was not asked for here.
+    asked = {name: own for name, own in split.by_feature.items() if name in (*names, "imu")}
+    return select_forward(split.train, split.test, asked, limit)
 
 
 def select_sensors(settings: FrontEndSettings, fold: Fold, limit: int) -> Selection:
