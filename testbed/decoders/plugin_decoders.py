@@ -30,11 +30,8 @@ class PluginDecoder(Decoder):
 
     def __init__(self, plugin: Plugin, parameters: dict[str, Any]) -> None:
         self._plugin, self._kind = plugin, plugin.load()
-        kind = self._kind
-        if "reset" in getattr(kind, "__abstractmethods__", ()):
-            kind = type(kind.__name__, (kind,), {"reset": lambda _: None})
         with plugin.running():
-            self._fitted = self._playing = kind(**deepcopy(parameters))
+            self._fitted = self._playing = self._kind(**deepcopy(parameters))
         self._adopt_attributes()
 
     def fit(self, recording: Recording) -> Self:

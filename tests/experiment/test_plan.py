@@ -25,7 +25,7 @@ def test_a_decoder_is_its_preset_with_changes(load):
     decoders = load("decoders:\n  LDA:\n  quick: {preset: rda-reject, vote: 5}").scenario.decoders
     assert list(decoders) == ["lda", "quick"]
     quick = decoders["quick"].settings
-    assert (quick.vote, quick.classifier, quick.reject) == (5, "rda", True)
+    assert (quick.vote, quick.classifier.name, quick.reject) == (5, "rda", True)
 
 
 @pytest.mark.parametrize("text", ["", "decoders: [ideal, lda]", "decoders:\n  ideal:\n  lda:"])
