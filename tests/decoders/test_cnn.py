@@ -7,7 +7,7 @@ torch = pytest.importorskip("torch", reason="the cnn extra is not installed")
 
 from testbed.data.movements import digit_actions  # noqa: E402
 from testbed.data.recording import Recording, Take  # noqa: E402
-from testbed.decoders import PRESETS, load_decoder, save_decoder  # noqa: E402
+from testbed.decoders import load_decoder, save_decoder  # noqa: E402
 from testbed.decoders.cnn.labels import actions_of  # noqa: E402
 from testbed.decoders.cnn.model import LabelModel, best_threshold  # noqa: E402
 from testbed.decoders.cnn.network import bp_mll_loss, build_network  # noqa: E402
@@ -133,8 +133,7 @@ def test_one_repetition_is_enough_but_is_noted(grid):
     assert any("flatters" in note for note in fit(grid.with_repetitions([0]), epochs=1).notes)
 
 
-def test_a_saved_decoder_decides_the_same(decoder, train, grid, tmp_path, monkeypatch):
-    monkeypatch.setitem(PRESETS, "cnn", CnnSettings())
+def test_a_saved_decoder_decides_the_same(decoder, train, grid, tmp_path):
     save_decoder(decoder, tmp_path / "a.decoder", preset="cnn", settings=TINY, train=train)
     loaded = load_decoder(tmp_path / "a.decoder")
     assert (loaded.predict(grid).decided == decoder.predict(grid).decided).all()
