@@ -207,7 +207,7 @@ class _Analysis:
         from testbed.report.style import save_figure
 
         source = origin({one["recording"]: one["synthetic"] for one in document["recordings"]})
-        title = f"{source}: {self.kind} of {self.decoder}"
+        title = f"{source}: {self.kind} for the {self.decoder} decoder"
         if as_json:
             print_json(document)
         else:
