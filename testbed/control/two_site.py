@@ -17,6 +17,10 @@ OPENING_GAIN = 3  # An object stops the digits early, so they are open sooner th
 class TwoSiteController(Controller):
     """Begins in the power grip. Each switch preshapes the next of power, lateral, tripod, pointer."""
 
+    _mode: int
+    _tick: int
+    _closed: float
+
     def __init__(self, hand: HandSettings) -> None:
         self._grips = [hand.model.grips[name] for name in GRIPS]
         self._preshape_ticks = ticks(hand.model.preshape_s * hand.slowdown)

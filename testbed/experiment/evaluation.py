@@ -18,7 +18,7 @@ from testbed.errors import InputError
 from testbed.experiment.fitting import fit_decoder, offline_folds
 from testbed.experiment.plan import Plan
 from testbed.experiment.pool import share, usable_jobs
-from testbed.experiment.work import Subject, _working_on
+from testbed.experiment.work import Subject, working_on
 
 __all__ = ["Evaluation", "ScoreRow", "count_folds", "evaluate", "folds_of", "merge_scores"]
 
@@ -138,7 +138,7 @@ def _merge_rows(rows: Sequence[ScoreRow]) -> ScoreRow:
 
 def count_folds(subject: Subject) -> dict[str, int]:
     """The subject's key and its number of folds. Refuses a recording that does not suit."""
-    with _working_on(subject.source.name):
+    with working_on(subject.source.name):
         folds = folds_of(subject)
         for choice in subject.scenario.decoders.values():
             if choice.saved:
@@ -163,7 +163,7 @@ def _check_saved(saved: SavedDecoder, folds: Sequence[Fold]) -> None:
 def _score_fold(fit: tuple[Subject, str, int]) -> ScoreRow:
     subject, name, number = fit
     scenario, recording = subject.scenario, subject.source.name
-    with _working_on(f"{recording}, {name}"):
+    with working_on(f"{recording}, {name}"):
         fold = folds_of(subject)[number]
         decoder = fit_decoder(scenario.decoders[name], fold.train, scenario.seed)
         test = fold.held_out

@@ -48,7 +48,7 @@ class Batch:
 def inspect_subject(subject: Subject) -> tuple[RecordingFacts, list[Note]]:
     """Read and split a recording, which refuses one that does not suit the scenario."""
     name = subject.source.name
-    with _working_on(name):
+    with working_on(name):
         folds, scenario = _folds(subject), subject.scenario
         for choice in scenario.decoders.values():
             if choice.saved:
@@ -81,7 +81,7 @@ def run_batch(batch: Batch, render_mode: str | None = None) -> tuple[list[TrialR
 def prepared(batch: Batch, render_mode: str | None) -> Iterator[tuple[SimulatedEnv, Agent]]:
     """The environment that plays the batch's held-out takes, and an agent fitted on the others."""
     subject, scenario = batch.subject, batch.subject.scenario
-    with _working_on(f"{subject.source.name}, {batch.decoder}"):
+    with working_on(f"{subject.source.name}, {batch.decoder}"):
         agent = Agent(_fitted(subject, batch.decoder, batch.fold), scenario.hand)
         fold = _folds(subject)[batch.fold]
         make = ENVIRONMENTS[scenario.task.kind]
@@ -90,7 +90,7 @@ def prepared(batch: Batch, render_mode: str | None) -> Iterator[tuple[SimulatedE
 
 
 @contextmanager
-def _working_on(place: str) -> Iterator[None]:
+def working_on(place: str) -> Iterator[None]:
     """One BLAS thread, so that sums come out alike in any process, and faults as one message."""
     try:
         with threadpool_limits(1):

@@ -43,6 +43,7 @@ class SimHand:
         self._status = [Status.STOPPED] * len(DIGITS)
         self._current = [0] * len(DIGITS)
         self._duty = [0.0] * len(DIGITS)
+        self._load_nm = [0.0] * len(DIGITS)
         self.closure: Floats = np.zeros(len(DIGITS))
         self.directions = (0,) * len(DIGITS)
         self.digit_of_link = {joint: digit for digit, joint in enumerate(self._joints)}
@@ -95,7 +96,8 @@ class SimHand:
         """End a simulated tick."""
         states = self._client.getJointStates(self._body, self._joints)
         closure = np.array([state[0] for state in states]) / self._ranges
-        self.end_tick(closure, [state[3] for state in states])
+        self._load_nm = [state[3] for state in states]
+        self.end_tick(closure, self._load_nm)
 
     def end_tick(self, closure: Floats, torques_nm: Sequence[float] = (0,) * len(DIGITS)) -> None:
         """Update the feedback, and cut off the motors that have stalled."""
@@ -114,6 +116,11 @@ class SimHand:
 
     def _drive(self, digit: int) -> None:
         motor, duty, span = self._motors[digit], self._duty[digit], self._ranges[digit]
+        if self._load_nm[digit] * _DIRECTION[self._status[digit]] > duty * motor.stall_torque_nm:
+            self._hold(
+                digit
+            )  # The gears cannot be driven backwards: a weak push keeps a firm grip.
+            return
         end = span if self._status[digit] is Status.CLOSING else 0.0
         self._servo(digit, end, duty * span / motor.travel_s, duty * motor.stall_torque_nm)
 

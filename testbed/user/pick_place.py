@@ -20,6 +20,7 @@ LIFT_M = 0.05
 DUCK_M = 0.006
 FINE_M, COARSE_M = 0.01, 0.05  # Tolerances for Fitts's law.
 BLEND = 0.45  # The share of a reach that is left when the next one begins.
+ASKEW = math.cos(math.radians(25))  # An object gripped at a worse tilt is not lifted.
 FINGER_TIP_M = 0.009
 _BACK, _UP = np.array([-1.0, 0, 0, 0, 0]), np.array([0, 0, 1.0, 0, 0])
 
@@ -61,7 +62,8 @@ class PickPlacePlan:
                 yield from self._arrive(early=BLEND)
             closed = yield from self._skill.close(grip)
             yield from self._arrive()
-            if closed and is_gripped(mind.seen.props[item.name]):
+            held = mind.seen.props[item.name]
+            if closed and is_gripped(held) and held.upright > ASKEW:
                 self._reach(self._arm.goal + LIFT_M * _UP, COARSE_M)
                 yield from self._arrive()
                 if (yield from mind.wait_for(lambda s: self._is_lifted(item), 0.5)):

@@ -18,6 +18,7 @@ EFFORT_COST = 0.02  # Of a contraction, and of a whole range of travel, against 
 FULL_SPEED = 0.05  # Of the range in a tick: what the user expects until it has seen the hand move.
 ROTATOR_SPEED = 0.85  # Beside a finger.
 THUMB_FREE = 0.62  # Up to this closure, the thumb swings clear of the fingers.
+DISTRUST = 0.1  # The cost of a movement that last ended a whole range from where it should have.
 STRAYED = 0.2
 STUCK_S = 0.5
 SETTLE_S = 1.0
@@ -58,7 +59,7 @@ class Steering:
     """Chooses the movement that best closes the gap, and judges when to let go of it.
 
     It sees late, so it lets go early by as much as it expects the digits to coast. What it
-    learns of the hand's speed and coasting lasts for one trial.
+    learns of the hand's speed and coasting, and of which movements misfire, lasts for one trial.
     """
 
     def __init__(self, mind: Mind) -> None:
@@ -69,6 +70,7 @@ class Steering:
         self._actions = np.array([digit_actions(name) for name in self._movements])
         self._changes = (self._actions[:, None] * TRAVELS[:, None]).reshape(-1, len(DIGITS))
         self._efforts = EFFORT_COST * (1 + np.tile(TRAVELS, len(self._movements)))
+        self._misses = np.zeros(len(self._movements))
         self._speed, self._coast_ticks = FULL_SPEED, 0.0
         self._shortest_ticks, self._failures = 1, 0
 
@@ -82,7 +84,8 @@ class Steering:
         gaps = goal.gaps(first, MARGIN).sum(-1)
         second = goal.gaps(_foresee(first[:, None], self._changes), MARGIN).sum(-1)
         # Of two orders that end alike, take the one that gains more at once.
-        costs = np.minimum(gaps, (second + self._efforts).min(1)) + self._efforts + 1e-3 * gaps
+        efforts = self._efforts + DISTRUST * self._misses.repeat(len(TRAVELS))
+        costs = np.minimum(gaps, (second + efforts).min(1)) + efforts + 1e-3 * gaps
         moves = np.abs(first - self._mind.seen.closure).max(1) > VISIBLE
         movement, travel = divmod(int(np.where(moves, costs, np.inf).argmin()), len(TRAVELS))
         return movement, float(TRAVELS[travel])
@@ -118,6 +121,9 @@ class Steering:
         yield from mind.wait_for(lambda sight: not any(sight.directions), SETTLE_S)
         done = (mind.seen.closure[lead] - start[lead]) * actions[lead]
         self._failures = 0 if done > VISIBLE and not strayed else self._failures + 1
+        self._misses[movement] += (
+            np.abs(mind.seen.closure - end).max() - self._misses[movement]
+        ) / 2
         if let_go:
             self._learn(done, distance, to_stop, held)
 

@@ -14,7 +14,7 @@ from testbed.experiment.evaluation import count_folds, folds_of
 from testbed.experiment.plan import Plan
 from testbed.experiment.pool import share, usable_jobs
 from testbed.experiment.scenario import Scenario
-from testbed.experiment.work import Subject, _working_on
+from testbed.experiment.work import Subject, working_on
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
@@ -93,6 +93,6 @@ def _analyse_fold(
     analyse: Callable[[Fold], Found], unit: tuple[Subject, int]
 ) -> dict[tuple[str, int], tuple[Found, bool]]:
     subject, number = unit
-    with _working_on(subject.source.name):
+    with working_on(subject.source.name):
         fold = folds_of(subject)[number]
         return {(subject.key, number): (analyse(fold), fold.train.synthetic)}

@@ -64,4 +64,6 @@ class Skill(ABC):
             now = mind.seen.closure[digits].mean()
             best, waited = (now, 0) if now > best + VISIBLE else (best, waited + 1)
         mind.relax()
+        # Letting go can twitch the digits, so see that the grip has lasted.
+        yield from mind.wait(mind.profile.pause_s + mind.profile.reaction_s)
         return bool(best > start)

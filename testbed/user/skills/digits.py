@@ -5,15 +5,19 @@ from testbed.user.mind import Doing, Mind
 from testbed.user.skills.base import Skill
 from testbed.user.steering import Goal, Steering
 
-_OPEN, _CLOSED, _CURLED = (0, 0.12), (0.85, 1), (0.68, 1)
+# Closing a power or tripod grip swings the thumb the rest of the way round.
+_OPEN, _OPPOSED, _CURLED = (0, 0.2), (0.55, 1), (0.68, 1)
 _ALL_OPEN = dict.fromkeys(("thumb", "index", "middle", "ring", "little"), _OPEN)
 # The shapes in which the hand can go round, over or under an object without touching it.
 READY = {
-    "power": Goal.of(_ALL_OPEN | {"rotator": _CLOSED}),
-    "tripod": Goal.of(_ALL_OPEN | {"ring": (0, 0.3), "little": (0, 0.3), "rotator": _CLOSED}),
+    "power": Goal.of(_ALL_OPEN | {"rotator": _OPPOSED}),
+    "tripod": Goal.of(  # The three tips must start level, to meet where the object is.
+        dict.fromkeys(("thumb", "index", "middle"), (0, 0.08))
+        | {"ring": (0, 0.3), "little": (0, 0.3), "rotator": _OPPOSED}
+    ),
     "lateral": Goal.of(
         dict.fromkeys(("index", "middle", "ring", "little"), _CURLED)
-        | {"thumb": (0, 0.85), "rotator": (0, 0.15)}
+        | {"thumb": (0, 0.85), "rotator": (0, 0.2)}
     ),
     "pointer": Goal.of(dict.fromkeys(("middle", "ring", "little"), _CURLED) | {"index": (0, 0.2)}),
 }

@@ -15,7 +15,7 @@ CO_CONTRACTION_S = 1.0  # If the hand has not switched by then, it will not.
 class TwoSiteSkill(Skill):
     """Co-contract until the hand takes the right shape; then close and open it directly."""
 
-    _failures = 0
+    _failures = _squeezes = 0
 
     def open(self) -> Doing[None]:
         mind, attempt = self.mind, 0
@@ -27,6 +27,7 @@ class TwoSiteSkill(Skill):
 
     def preshape(self, grip: str, attempt: int, effort: float | None = None) -> Doing[bool]:
         mind = self.mind
+        self._squeezes *= attempt > 0
         before = self._shape(mind.seen)
         if before != grip:
             yield from mind.contract(CO_CONTRACTION, self._failures)
@@ -41,9 +42,8 @@ class TwoSiteSkill(Skill):
         return self._shape(mind.seen) == grip
 
     def close(self, grip: str) -> Doing[bool]:
-        closed = yield from self._squeeze(CLOSE, grip, self._failures)
-        self._failures = 0 if closed else self._failures + 1
-        return closed
+        self._squeezes += 1
+        return (yield from self._squeeze(CLOSE, grip, self._squeezes - 1))
 
     def _is_open(self, sight: Sight) -> bool:
         shape = self._shape(sight)
