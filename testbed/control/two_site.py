@@ -15,7 +15,7 @@ OPENING_GAIN = 3  # An object stops the digits early, so they are open sooner th
 
 
 class TwoSiteController(Controller):
-    """Begins in the power grip. Each switch preshapes the next of power, lateral, tripod, pointer."""
+    """Begins in power. Each switch preshapes the next of power, lateral, tripod and pointer."""
 
     _mode: int
     _tick: int

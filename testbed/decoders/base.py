@@ -64,7 +64,7 @@ class Decoder(ABC):
         """Decide from one tick's new samples: (samples, channels) and (samples, columns)."""
 
     def score(self, recording: Recording) -> Scores:
-        """Offline scores on held-out takes. By default, of `step`'s decisions against the labels."""
+        """Offline scores on held-out takes. By default, `step`'s decisions against the labels."""
         from testbed.decoders.streamed_scores import score_stream
 
         return score_stream(self, recording)
