@@ -22,7 +22,7 @@ task:
       grip: tripod
       effort: 0.8   # the user makes the recorded contraction nearest to this share of its maximum
       stand_m: 0.08
-      colour: [0.5, 0.53, 0.58]
+      colour: [0.2, 0.35, 0.65]
     wafer:
       shape: box
       size_m: [0.03, 0.03, 0.05]

@@ -59,3 +59,14 @@ def test_reset_abandons_the_sequence():
 @pytest.mark.parametrize("slow", [{"max_pwm": 149}, {"travel_s": {"ring": 2}}])
 def test_a_hand_half_as_fast_gets_twice_as_long(slow):
     assert np.count_nonzero(grip_sequence("open", HandSettings(**slow))[:, 0]) == 40
+
+
+@pytest.mark.parametrize(
+    ("force", "pwm", "run_ticks"), [(1, 297, 20), (0.2, 59, 100), (0, 30, 200)]
+)
+def test_the_last_force_of_the_preshape_sets_the_closing_pwm(force, pwm, run_ticks):
+    controller = GripController(HAND)
+    decisions = [Decision("power", force=0.5), Decision("power", force=force)] + [Decision()] * 240
+    index = np.array([controller.step(decision)[1] for decision in decisions])
+    assert set(index[:30]) == {-1}
+    assert (index[index > 0] * 297).round().tolist() == [pwm] * run_ticks

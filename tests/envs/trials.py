@@ -32,6 +32,7 @@ class Tick:
     intent: str
     time_s: float
     outcome: str | None
+    scores: dict[str, float]
     reward: float
     props: dict[str, PropState]
 

@@ -17,9 +17,9 @@ def test_failures_count_at_the_limit_so_a_quick_drop_does_not_win():
     )
     summary = Results(0, "trained", 75, (), trials, ()).to_json()["summary"]
     assert [tuple(row.values()) for row in summary] == [
-        ("steady", 2, 35, 1, 35, 0, 0.5),
-        ("hasty", 2, 42.5, 0.5, 10, 0.5, 1.5),
-        ("idle", 2, 75, 0, None, 0, 0),
+        ("steady", 2, 35, 1, 35, 0, 0.5, 0, {}),
+        ("hasty", 2, 42.5, 0.5, 10, 0.5, 1.5, 0, {}),
+        ("idle", 2, 75, 0, None, 0, 0, 0, {}),
     ]
 
 

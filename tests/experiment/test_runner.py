@@ -45,12 +45,12 @@ def test_no_sample_that_is_played_reaches_fit(recording_file, monkeypatch):
         fitted.append(recording.takes)
         return fit(decoder, recording)
 
-    def spy_on_env(setup, recording, render_mode):
+    def spy_on_env(setup, recording, render_mode, scheme):
         played.append(recording.held_out.takes)
-        return PickPlaceEnv(setup, recording=recording, render_mode=render_mode)
+        return PickPlaceEnv(setup, recording=recording, render_mode=render_mode, scheme=scheme)
 
     monkeypatch.setattr(GripDecoder, "fit", spy_on_fit)
-    monkeypatch.setattr(work, "PickPlaceEnv", spy_on_env)
+    monkeypatch.setitem(work.ENVIRONMENTS, "pick_place", spy_on_env)
     changes = ["task.time_limit_s=1", "decoders.chance={preset: lda, shuffle_labels: true}"]
     run(plan_of(recording_file, ["lda", "chance"], changes=changes), jobs=1)
     assert len(fitted) == 4
