@@ -17,7 +17,7 @@ from testbed.sim.robot import Robot
 
 HAND_LENGTH_M = 0.19  # No point of the hand is farther from the wrist.
 FULL_SWEEP_M = 0.15  # Nor does any travel farther while one motor goes from end to end.
-MARGIN_M = 0.002
+MARGIN_M = 0.001
 LOOK_M = 0.08
 
 
@@ -39,15 +39,16 @@ class FreeMotion:
         steps_m = np.sqrt((moves[:, :3] ** 2).sum(1)) + moves[:, 3:].sum(1) * HAND_LENGTH_M
         steps_m += max(thumb_m, *sweeps_m) / len(steps_m)
         if self._pose is None:
-            # PyBullet's state is live: measure it as it is, and leave it alone on a refusal.
+            # PyBullet's state is live: measure it as it is, and disturb it only if clear.
             self._allowance_m, self._own_allowance_m = self._clearance(), self._own_clearance()
-            if steps_m.sum() > self._allowance_m:
+            if steps_m[0] > self._allowance_m or own_m > max(self._own_allowance_m, 0):
                 return False
+            self._pose = poses[0]
         elif own_m > max(self._own_allowance_m, 0):
             self.show()
             self._own_allowance_m = self._own_clearance()
-        if own_m > max(self._own_allowance_m, 0):
-            return False
+            if own_m > max(self._own_allowance_m, 0):
+                return False
         for step, step_m in enumerate(steps_m.tolist()):
             if step_m > self._allowance_m:
                 self._place(poses[step], start + (closure - start) * step / len(steps_m))

@@ -7,7 +7,7 @@ from testbed.timing import TICK_S
 
 
 class PhysicsSettings(Settings):
-    rate_hz: int = Field(default=240, ge=120, le=4000)
+    rate_hz: int = Field(default=240, ge=240, le=4000)
     iterations: int = Field(default=50, ge=10, le=1000)
     fast: bool = True
 
