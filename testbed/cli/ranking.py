@@ -7,20 +7,25 @@ from collections.abc import Iterable
 from testbed.cli.console import out, plain, print_json, tell
 from testbed.experiment import Results, Summary
 from testbed.experiment.results import Note
+from testbed.report.captions import origin
 
 
 def print_results(results: Results, as_json: bool) -> None:
     if as_json:
         print_json(results.to_json())
     elif results.summary:
-        _print_ranking(results)
+        print_ranking(results)
     for line in _live_lines(results):
         tell(line)
+    print_notes(results)
+
+
+def print_notes(results: Results) -> None:
     for line in _note_lines(results):
         tell(line, style="dim")
 
 
-def _print_ranking(results: Results) -> None:
+def print_ranking(results: Results, legend: bool = True) -> None:
     from rich import box
     from rich.table import Table
 
@@ -35,6 +40,8 @@ def _print_ranking(results: Results) -> None:
     count = f"{summary[0].trials} trial{'s' * (summary[0].trials > 1)}"
     out.print(plain(f"{_origin(results)}: {count} per decoder, {results.user} user"), end="\n\n")
     out.print(table)
+    if not legend:
+        return
     out.print(f"\nCapped time is the mean with each failure counted as {results.time_limit_s:g} s.")
     unintended = " Unintended: grips the user did not ask for." * (not summary[0].scores)
     out.print(f"The median is of completed trials.{unintended}")
@@ -62,14 +69,8 @@ def _columns(summary: list[Summary]) -> dict[str, list[str]]:
 
 
 def _origin(results: Results) -> str:
-    recordings = results.recordings
-    synthetic = sum(recording.synthetic for recording in recordings)
-    which = recordings[0].name if len(recordings) == 1 else f"{len(recordings)} recordings"
-    if 0 < synthetic < len(recordings):
-        return f"Recorded and synthetic EMG ({which}, {synthetic} synthetic)"
-    real = "Live EMG" if results.source == "lsl" else "Recorded EMG"
-    kind = "Synthetic EMG" if synthetic else real
-    return kind if which == "synthetic" else f"{kind} ({which})"
+    words = origin({recording.name: recording.synthetic for recording in results.recordings})
+    return words.replace("Recorded", "Live", 1) if results.source == "lsl" else words
 
 
 def _note_lines(results: Results) -> list[str]:

@@ -1,15 +1,10 @@
 """`testbed simulate`"""
 
-import ctypes
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from testbed.cli.console import progress_bar, tell
 from testbed.errors import InputError
 
 if TYPE_CHECKING:
@@ -87,78 +82,54 @@ def simulate(
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="A new folder for the run.", show_default="runs/DATE"),
+        typer.Option(
+            metavar="DIR",
+            help="The run's folder. If it holds part of this run, that is resumed.",
+            show_default="runs/DATE",
+        ),
+    ] = None,
+    sweeps: Annotated[
+        list[str] | None,
+        typer.Option("--sweep", metavar="KEY=A,B,C", help="A run for each value. Repeatable."),
+    ] = None,
+    profiles: Annotated[
+        bool,
+        typer.Option("--profiles", help="Run every user profile, and say which differences hold."),
+    ] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
 ) -> None:
     """Run a scenario's trials and rank its decoders by capped time."""
-    from testbed.cli.ranking import print_results
-    from testbed.experiment import load_plan, run
+    from testbed.cli.running import Options, run_plan, run_sweep
+    from testbed.experiment import load_plan
+    from testbed.experiment.sweep import sweep_points
+    from testbed.user.profile import PROFILES
 
-    plan = load_plan(
-        scenario,
-        recordings=recordings or (),
-        decoders=decoders or (),
-        plugins=plugins or (),
-        trials=trials,
-        seed=seed,
-        user=user,
-        changes=changes or (),
-        backend=backend,
-        source=source,
-        can_interface=can_interface,
-        can_channel=can_channel,
-    )
+    def load(more_changes: list[str]) -> "Plan":
+        return load_plan(
+            scenario,
+            recordings=recordings or (),
+            decoders=decoders or (),
+            plugins=plugins or (),
+            trials=trials,
+            seed=seed,
+            user=user,
+            changes=[*(changes or ()), *more_changes],
+            backend=backend,
+            source=source,
+            can_interface=can_interface,
+            can_channel=can_channel,
+        )
+
+    plan = load([])
     if (can_interface or can_channel) and plan.scenario.backend != "can":
         raise InputError("--can-interface and --can-channel need --backend can. Add it.")
-    if plan.scenario.is_live:
-        if video is not None:
-            raise InputError("--video cannot keep up with a run in real time. Leave it out.")
-        _run_live(plan, out, gui, as_json)
-        return
-    if video is not None:
-        from testbed.experiment.video import check_video_path, record_video
-
-        check_video_path(video)
-
-    with _stdout_to_stderr(), progress_bar() as progress:
-        bar = progress.add_task("Trials", total=plan.total_trials)
-        results = run(plan, jobs=jobs, gui=gui, on_trial=lambda _: progress.advance(bar))
-    print_results(results, as_json)
-
-    if video is not None:
-        with progress_bar() as progress:
-            bar = progress.add_task("Filming", total=len(plan.scenario.decoders))
-            record_video(plan, video, lambda: progress.advance(bar))
-        tell(f"Wrote {video}")
-
-
-def _run_live(plan: "Plan", out: Path | None, gui: bool, as_json: bool) -> None:
-    from testbed.cli.ranking import print_results
-    from testbed.experiment.folder import new_run_folder
-    from testbed.experiment.live import LiveRun
-
-    live, folder = LiveRun(plan, tell, gui), new_run_folder(out)
-    try:
-        with _stdout_to_stderr():
-            live.run(folder)
-    finally:
-        if live.results.trials:
-            print_results(live.results, as_json)
-        if any(folder.iterdir()):
-            tell(f"Kept in {folder}")
-        else:
-            folder.rmdir()
-
-
-@contextmanager
-def _stdout_to_stderr() -> Iterator[None]:
-    """PyBullet's window prints from C, which would land in front of the JSON."""
-    stdout = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        if os.name == "posix":
-            ctypes.CDLL(None).fflush(None)
-        os.dup2(stdout, 1)
-        os.close(stdout)
+    if profiles and user:
+        raise InputError("--profiles runs every user. Leave out --user.")
+    options = Options(out, jobs, scheduler, gui, video, as_json)
+    axes = [f"user={','.join(PROFILES)}"] * profiles + (sweeps or [])
+    if axes:
+        run_sweep(sweep_points(axes, load), options, profiles)
+    else:
+        run_plan(plan, options)

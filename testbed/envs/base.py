@@ -75,7 +75,7 @@ class HandEnv(gymnasium.Env[Observation, Floats], ABC):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
         super().reset(seed=seed)
-        self._tick = 0
+        self._tick, self.commands = 0, []
         self._stream = CommandStream(self.setup.hand.max_pwm)
         rng = np.random.default_rng(self.np_random.integers(2**63))
         self._begin(rng, (options or {}).get("trial"))

@@ -73,7 +73,7 @@ def evaluate(
     """
     choices = plan.scenario.decoders.items()
     decoders = [name for name, choice in choices if not isinstance(choice.settings, IdealSettings)]
-    subjects = [Subject(plan.scenario, source) for source in plan.sources]
+    subjects = plan.subjects()
     jobs = usable_jobs(jobs, 3 * len(subjects) * len(decoders))
     fold_counts: dict[str, int] = {}
     # Every recording is checked first, so that a bad one cannot end a long run near its end.
@@ -174,4 +174,5 @@ def _score_fold(fit: tuple[Subject, str, int]) -> ScoreRow:
 
 @lru_cache(maxsize=1)  # Fits come recording by recording.
 def folds_of(subject: Subject) -> list[Fold]:
-    return offline_folds(subject.scenario, subject.source.load())
+    other = subject.fit_source.load() if subject.fit_source else None
+    return offline_folds(subject.scenario, subject.source.load(), other)

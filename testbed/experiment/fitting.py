@@ -30,7 +30,9 @@ __all__ = [
 PIECE_S = 0.4
 
 
-def split_recording(scenario: Scenario, recording: Recording) -> list[Fold]:
+def split_recording(
+    scenario: Scenario, recording: Recording, fit_on: Recording | None = None
+) -> list[Fold]:
     """The folds of the movements that the scenario's decoders are to tell apart."""
     for name, choice in scenario.decoders.items():
         try:
@@ -38,7 +40,8 @@ def split_recording(scenario: Scenario, recording: Recording) -> list[Fold]:
         except InputError as error:
             raise InputError(f"decoder '{name}': {error}") from None
         require_movements(recording, needed)
-    return offline_folds(scenario, recording)
+        require_movements(fit_on or recording, needed)
+    return offline_folds(scenario, recording, fit_on)
 
 
 def scheme_of(choice: DecoderChoice, scenario: Scenario) -> str:
@@ -47,9 +50,30 @@ def scheme_of(choice: DecoderChoice, scenario: Scenario) -> str:
     return choice.settings.build().scheme
 
 
-def offline_folds(scenario: Scenario, recording: Recording) -> list[Fold]:
+def offline_folds(
+    scenario: Scenario, recording: Recording, fit_on: Recording | None = None
+) -> list[Fold]:
     """The same folds, whether or not the recording has what the task needs."""
-    return folds(_with_movements(scenario, recording), scenario.held_out)
+    kept = _with_movements(scenario, recording)
+    if fit_on is None:
+        return folds(kept, scenario.held_out)
+    train = _with_movements(scenario, fit_on)
+    played = kept.with_movements(train.movements)
+    if scenario.held_out:
+        played = folds(played, scenario.held_out)[0].held_out
+    layouts = [f"{r.channels} channels at {r.rate_hz:.4g} Hz" for r in (train, played)]
+    if layouts[0] != layouts[1] or train.imu_columns != played.imu_columns:
+        raise InputError(
+            f"fit_on: {train.name} has {layouts[0]} and {train.imu_columns} IMU columns, but "
+            f"{played.name} has {layouts[1]} and {played.imu_columns}. Use one device for both."
+        )
+    seen = {fingerprint(train, take) for take in train.takes}
+    if any(fingerprint(played, take) in seen for take in played.takes):
+        raise InputError(
+            f"fit_on: {train.name} shares repetitions with {played.name}, which the virtual user "
+            "would play. Give two different recordings."
+        )
+    return [Fold(train, played)]
 
 
 def training_recording(scenario: Scenario, sources: Sequence[RecordingSource]) -> Recording:

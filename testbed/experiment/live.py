@@ -17,11 +17,14 @@ from testbed.envs.base import HandEnv
 from testbed.envs.operated import OperatedEnv
 from testbed.errors import InputError, TestbedError
 from testbed.experiment.fitting import live_decoder
-from testbed.experiment.folder import write_json
+from testbed.experiment.folder import require_empty
 from testbed.experiment.plan import Plan
 from testbed.experiment.results import Note, RecordingFacts, Results, TrialResult
+from testbed.experiment.store import Store
+from testbed.experiment.stored import Entry
+from testbed.experiment.trace import Tracer
 from testbed.experiment.trial import Ending, Trial, play
-from testbed.experiment.work import Batch, Subject, inspect_subject, prepared
+from testbed.experiment.work import Batch, inspect_subject, prepared
 from testbed.live.connect import connect
 from testbed.live.keys import Keys, operator_keys
 from testbed.live.lsl.inlet import LslSource
@@ -59,27 +62,18 @@ class LiveRun:
         self._plan, self._scenario, self._tell = plan, plan.scenario, tell
         self._render_mode = "human" if gui else None
         self._facts: list[RecordingFacts] = []
-        self._trials: list[TrialResult] = []
-        self._notes: dict[Note, None] = {}
+        self._notes: list[Note] = []
+        self._store: Store | None = None
         self._markers: Markers | None = None
         self._keys: Keys | None = None
 
     @property
-    def results(self) -> Results:
-        scenario = self._scenario
-        return Results(
-            seed=scenario.seed,
-            user=scenario.user.profile if scenario.source == "replay" else "live",
-            time_limit_s=scenario.task.time_limit_s,
-            recordings=tuple(self._facts),
-            trials=tuple(self._trials),
-            notes=tuple(self._notes),
-            backend=scenario.backend,
-            source=scenario.source,
-        )
+    def results(self) -> Results | None:
+        return self._store.results if self._store else None
 
     def run(self, folder: Path) -> None:
         scenario, rig = self._scenario, Rig()
+        require_empty(folder)
         with ExitStack() as stack:
             stack.enter_context(threadpool_limits(1))
             live = scenario.source == "lsl"
@@ -94,16 +88,17 @@ class LiveRun:
             if scenario.backend == "can":  # Last in, so that it is the first to be stopped.
                 log = folder / "can.log"
                 rig.hand = stack.enter_context(connect(scenario.can, scenario.hand, log))
+            self._store = Store(folder, scenario, self._facts)
             for turn in turns:
-                if not self._await_start(turn) or not self._play(turn, rig, folder):
+                if not self._await_start(turn) or not self._play(turn, rig):
                     break
 
     def _prepare_replay(self, rig: Rig) -> _Turns:
-        subjects = [Subject(self._scenario, source) for source in self._plan.sources]
+        subjects = self._plan.subjects()
         for subject in subjects:
             facts, notes = inspect_subject(subject)
             self._facts.append(facts)
-            self._notes |= dict.fromkeys(notes)
+            self._notes += notes
 
         def turns() -> _Turns:
             for subject, facts in zip(subjects, self._facts, strict=True):
@@ -172,7 +167,7 @@ class LiveRun:
             time.sleep(TICK_S)
         return key != "q"
 
-    def _play(self, turn: _Turn, rig: Rig, folder: Path) -> bool:
+    def _play(self, turn: _Turn, rig: Rig) -> bool:
         """False if the operator ends the run."""
         ending, prompt = Ending("aborted", 0.0, None), REST
 
@@ -192,10 +187,11 @@ class LiveRun:
                 if self._keys:
                     self._tell(f"{info['time_s']:6.1f} s  hand: {turn.agent.started}")
 
+        tracer = Tracer(turn.env, turn.agent)
         gc.collect()
         gc.freeze()  # A full collection in mid-trial would take longer than a tick.
         try:
-            ending = play(turn.env, turn.agent, turn.trial, watch)
+            ending = play(turn.env, turn.agent, turn.trial, watch, tracer)
         except TestbedError:
             raise
         except Exception as error:
@@ -206,25 +202,25 @@ class LiveRun:
                     rig.end()
             finally:
                 gc.unfreeze()
-                self._keep(turn, ending, rig, folder)
+                self._keep(turn, ending, rig, tracer)
         return ending.outcome != "aborted"
 
-    def _keep(self, turn: _Turn, ending: Ending, rig: Rig, folder: Path) -> None:
+    def _keep(self, turn: _Turn, ending: Ending, rig: Rig, tracer: Tracer) -> None:
         facts, trial = turn.recording, turn.trial
-        self._trials.append(
-            TrialResult(
-                facts.name,
-                turn.decoder,
-                trial.number,
-                **asdict(ending),
-                fold=trial.fold,
-                synthetic=facts.synthetic,
-                live=rig.report(),
-            )
+        result = TrialResult(
+            facts.name,
+            turn.decoder,
+            trial.number,
+            **asdict(ending),
+            fold=trial.fold,
+            synthetic=facts.synthetic,
+            live=rig.report(),
         )
-        for text in turn.agent.decoder.notes:
-            self._notes[Note(facts.name, turn.decoder, text)] = None
-        write_json(folder / "results.json", self.results.to_json())
+        notes = [Note(facts.name, turn.decoder, text) for text in turn.agent.decoder.notes]
+        traces = [] if tracer.is_empty else [tracer.finish().to_bytes()]
+        assert self._store is not None
+        self._store.add(Entry((result,), (*self._notes, *notes)), traces)
+        self._store.close()
         self._mark(f"end {trial.number} {ending.outcome}")
         self._tell(f"{ending.time_s:6.1f} s  {ending.outcome}")
 

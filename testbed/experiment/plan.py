@@ -15,6 +15,7 @@ from testbed.decoders.plugins import PLUGIN_HINT, plugged_in, preset_names
 from testbed.envs.setup import find_scenario
 from testbed.errors import InputError, unknown_name
 from testbed.experiment.scenario import DEFAULT_DECODERS, DecoderChoice, Scenario, decoder_blocks
+from testbed.experiment.work import Subject
 
 __all__ = ["Plan", "load_plan"]
 
@@ -25,6 +26,12 @@ class Plan:
 
     scenario: Scenario
     sources: tuple[RecordingSource, ...]
+    fit_source: RecordingSource | None = None
+
+    def subjects(self) -> list[Subject]:
+        return [
+            Subject(self.scenario, source, fit_source=self.fit_source) for source in self.sources
+        ]
 
     @property
     def total_trials(self) -> int:
@@ -80,7 +87,23 @@ def load_plan(
         else:
             chosen = _with_plugins(scenario, plugin_names)
     scenario = scenario.model_copy(update={"decoders": chosen})
-    return Plan(scenario, _find_sources(scenario, base, document))
+    sources = _find_sources(scenario, base, document)
+    return Plan(scenario, sources, _find_fit_source(scenario, document))
+
+
+def _find_fit_source(scenario: Scenario, document: Document) -> RecordingSource | None:
+    if scenario.fit_on is None:
+        return None
+    beside = document.find(scenario.fit_on) != Path(scenario.fit_on).expanduser()
+    try:
+        sources = find_recordings(scenario.fit_on, document.folder if beside else Path())
+        if len(sources) > 1:
+            raise InputError(
+                f"holds {len(sources)} recordings. Give one, such as {sources[0].path}."
+            )
+    except InputError as error:
+        raise document.error(["fit_on"], str(error)) from None
+    return sources[0]
 
 
 def _with_plugins(scenario: Scenario, names: Sequence[str]) -> dict[str, DecoderChoice]:

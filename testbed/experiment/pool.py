@@ -12,10 +12,30 @@ from joblib import Parallel, cpu_count, delayed
 
 from testbed.errors import TestbedError
 
-__all__ = ["share", "usable_jobs"]
+__all__ = ["LocalWorkers", "share", "usable_jobs"]
 
 Unit = TypeVar("Unit")
 Result = TypeVar("Result")
+
+
+class LocalWorkers:
+    """The counterpart of a `Cluster`."""
+
+    def __init__(self, jobs: int) -> None:
+        self._jobs = jobs
+
+    def play(
+        self,
+        work: Callable[[Unit], Result],
+        units: Sequence[Unit],
+        collect: Callable[[Result], None],
+    ) -> None:
+        share(work, units, self._jobs if units else 1, collect)
+
+    inspect = play
+
+    def close(self) -> None:
+        """joblib keeps its processes for the next run."""
 
 
 def usable_jobs(asked: int | None, units: int) -> int:

@@ -14,11 +14,16 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class RecordingFacts:
-    """`held_out` has the repetitions that the user plays in each fold."""
+    """`held_out` has the repetitions that the user plays in each fold.
+
+    `checksum` is the SHA-256 of its samples and takes, whatever file they came in.
+    """
 
     name: str
     synthetic: bool
     held_out: tuple[tuple[int, ...], ...]
+    checksum: str = ""
+    fitted_on: str | None = None
 
 
 @dataclass(frozen=True)

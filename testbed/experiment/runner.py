@@ -2,14 +2,22 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from testbed.errors import InputError
 from testbed.experiment.plan import Plan
-from testbed.experiment.pool import share, usable_jobs
+from testbed.experiment.pool import LocalWorkers, usable_jobs
 from testbed.experiment.results import Note, RecordingFacts, Results, TrialResult
+from testbed.experiment.store import Store
+from testbed.experiment.stored import Entry
 from testbed.experiment.trial import Trial
 from testbed.experiment.work import Batch, Subject, inspect_subject, run_batch
+
+if TYPE_CHECKING:
+    from testbed.experiment.cluster import Cluster
 
 __all__ = ["run"]
 
@@ -22,59 +30,59 @@ def run(
     jobs: int | None = None,
     gui: bool = False,
     on_trial: Callable[[TrialResult], None] | None = None,
+    out: Path | None = None,
+    scheduler: str | None = None,
 ) -> Results:
-    """Run the trials in `jobs` processes, or in this one with a window if `gui`.
+    """Run the trials in `jobs` processes, on a Dask `scheduler`, or with a window if `gui`.
 
+    The run is kept in `out`, if given. Where `out` holds part of this run, it is resumed.
     `on_trial` is called in this process as results arrive, in no set order.
     """
-    scenario = plan.scenario
-    if scenario.is_live:
+    if plan.scenario.is_live:
         raise InputError("a real hand or a live stream needs `testbed simulate`, or a LiveRun.")
-    jobs = 1 if gui else usable_jobs(jobs, plan.total_trials)
-    subjects = [Subject(scenario, source) for source in plan.sources]
-    facts: dict[str, RecordingFacts] = {}
-    trials: dict[tuple[str, str, int], TrialResult] = {}
-    notes: set[Note] = set()
+    subjects = plan.subjects()
+    with closing(_workers(1 if gui else jobs, plan.total_trials, scheduler)) as workers:
+        # Every recording is checked first, so that a bad one cannot end a long run near its end.
+        found: list[tuple[RecordingFacts, list[Note]]] = []
+        workers.inspect(inspect_subject, subjects, found.append)
+        facts = {facts.name: facts for facts, _ in found}
+        recordings = [facts[source.name] for source in plan.sources]
+        with closing(Store(out, plan.scenario, recordings)) as store:
+            if not store.entries:
+                store.add(Entry(notes=tuple(note for _, notes in found for note in notes)))
 
-    def keep_facts(found: tuple[RecordingFacts, list[Note]]) -> None:
-        facts[found[0].name] = found[0]
-        notes.update(found[1])
+            def announce(trials: tuple[TrialResult, ...]) -> None:
+                for trial in trials:
+                    if on_trial:
+                        on_trial(trial)
 
-    def keep_trials(finished: tuple[list[TrialResult], list[Note]]) -> None:
-        notes.update(finished[1])
-        for result in finished[0]:
-            trials[result.recording, result.decoder, result.trial] = result
-            if on_trial:
-                on_trial(result)
+            def keep(finished: tuple[Entry, list[bytes]]) -> None:
+                store.add(*finished)
+                announce(finished[0].trials)
 
-    # Every recording is checked first, so that a bad one cannot end a long run near its end.
-    share(inspect_subject, subjects, jobs, keep_facts)
-    names = [source.name for source in plan.sources]
-    batches = [
-        batch
-        for subject in subjects
-        for batch in _batches(subject, len(facts[subject.source.name].held_out))
-    ]
-    share(partial(run_batch, render_mode="human" if gui else None), batches, jobs, keep_trials)
-
-    return Results(
-        seed=scenario.seed,
-        user=scenario.user.profile,
-        time_limit_s=scenario.task.time_limit_s,
-        recordings=tuple(facts[name] for name in names),
-        trials=tuple(
-            trials[name, decoder, number]
-            for name in names
-            for decoder in scenario.decoders
-            for number in range(scenario.trials)
-        ),
-        notes=tuple(
-            sorted(notes, key=lambda n: (names.index(n.recording), n.decoder or "", n.text))
-        ),
-    )
+            earlier = store.results.trials
+            announce(earlier)
+            done = {(trial.recording, trial.decoder, trial.trial) for trial in earlier}
+            batches = [
+                batch
+                for subject, recording in zip(subjects, recordings, strict=True)
+                for batch in _batches(subject, len(recording.held_out), stored=out is not None)
+                # A batch is written whole, so its first trial stands for all.
+                if (recording.name, batch.decoder, batch.trials[0].number) not in done
+            ]
+            workers.play(partial(run_batch, render_mode="human" if gui else None), batches, keep)
+    return store.results
 
 
-def _batches(subject: Subject, folds: int) -> Iterator[Batch]:
+def _workers(jobs: int | None, units: int, scheduler: str | None) -> "LocalWorkers | Cluster":
+    if scheduler is None:
+        return LocalWorkers(usable_jobs(jobs, units))
+    from testbed.experiment.cluster import Cluster
+
+    return Cluster(scheduler)
+
+
+def _batches(subject: Subject, folds: int, stored: bool) -> Iterator[Batch]:
     scenario = subject.scenario
     trials = [Trial.numbered(number, folds, scenario) for number in range(scenario.trials)]
     # Fold by fold, so that a decoder that cannot be fitted is met early.
@@ -83,4 +91,7 @@ def _batches(subject: Subject, folds: int) -> Iterator[Batch]:
         count = math.ceil(len(on_fold) / BATCH_TRIALS)
         for decoder in scenario.decoders:
             for first in range(count):
-                yield Batch(subject, decoder, fold, tuple(on_fold[first::count]))
+                some = tuple(on_fold[first::count])
+                yield Batch(
+                    subject, decoder, fold, some, traced=stored, scored=stored and not first
+                )

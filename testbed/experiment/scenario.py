@@ -106,6 +106,7 @@ class Scenario(Setup):
     format: int = Field(default=FORMAT, ge=1, le=FORMAT)
     description: str | None = Field(default=None, coerce_numbers_to_str=True)
     recordings: tuple[Name, ...] = ("synthetic",)
+    fit_on: Name | None = None
     held_out: tuple[int, ...] | None = None
     movements: tuple[Name, ...] | None = None
     decoders: dict[str, DecoderChoice] = Field(

@@ -10,6 +10,7 @@ import numpy as np
 
 from testbed.envs import Agent
 from testbed.experiment.scenario import Scenario
+from testbed.experiment.trace import Tracer
 
 __all__ = ["Ending", "Trial", "Watcher", "play"]
 
@@ -44,7 +45,11 @@ class Ending:
 
 
 def play(
-    env: gymnasium.Env[Any, Any], agent: Agent, trial: Trial, watch: Watcher | None = None
+    env: gymnasium.Env[Any, Any],
+    agent: Agent,
+    trial: Trial,
+    watch: Watcher | None = None,
+    tracer: Tracer | None = None,
 ) -> Ending:
     """Run a trial to its end. `watch` gets the environment's `info` at the start and each tick."""
     observation, info = env.reset(seed=trial.seed, options={"trial": trial.order})
@@ -53,6 +58,8 @@ def play(
     while True:
         if watch:
             watch(info)
+        if tracer:
+            tracer(observation, info)
         if terminated or truncated:
             unintended = None if info["intent"] is None else agent.unintended
             return Ending(str(info["outcome"]), float(info["time_s"]), unintended, info["scores"])

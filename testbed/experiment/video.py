@@ -14,7 +14,7 @@ from testbed.envs.simulated import SimulatedEnv
 from testbed.errors import InputError
 from testbed.experiment.plan import Plan
 from testbed.experiment.trial import Trial, play
-from testbed.experiment.work import Batch, Subject, inspect_subject, prepared
+from testbed.experiment.work import Batch, inspect_subject, prepared
 from testbed.timing import TICK_S, ticks
 
 __all__ = ["check_video_path", "record_video"]
@@ -42,7 +42,7 @@ def check_video_path(path: Path) -> None:
 
 def record_video(plan: Plan, path: Path, on_decoder: Callable[[], None] | None = None) -> None:
     """Play trial 0 on the first recording again for each decoder, into a new .mp4 or .gif."""
-    subject = Subject(plan.scenario, plan.sources[0])
+    subject = plan.subjects()[0]
     facts, _ = inspect_subject(subject)
     trial = Trial.numbered(0, len(facts.held_out), plan.scenario)
     origin = "synthetic EMG" if facts.synthetic else facts.name

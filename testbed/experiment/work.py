@@ -1,22 +1,27 @@
 """The units of work that a process is sent. Each holds all that it needs, and no signals."""
 
+import math
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import lru_cache
 from uuid import uuid4
 
 from threadpoolctl import threadpool_limits
 
-from testbed.data import RecordingSource
+from testbed.data import Recording, RecordingSource
+from testbed.data.checksum import checksum
 from testbed.data.splits import Fold
 from testbed.decoders import Decoder
+from testbed.decoders.ideal import IdealDecoder
 from testbed.envs import ENVIRONMENTS, Agent
 from testbed.envs.simulated import SimulatedEnv
-from testbed.errors import TestbedError
+from testbed.errors import InputError, TestbedError
 from testbed.experiment.fitting import check_saved, fit_decoder, scheme_of, split_recording
 from testbed.experiment.results import Note, RecordingFacts, TrialResult
 from testbed.experiment.scenario import Scenario
+from testbed.experiment.stored import Entry, OfflineScores
+from testbed.experiment.trace import Tracer
 from testbed.experiment.trial import Trial, play
 
 __all__ = ["Batch", "Subject", "inspect_subject", "prepared", "run_batch"]
@@ -33,16 +38,19 @@ class Subject:
     scenario: Scenario = field(compare=False)
     source: RecordingSource
     key: str = field(default_factory=lambda: uuid4().hex)
+    fit_source: RecordingSource | None = None
 
 
 @dataclass(frozen=True)
 class Batch:
-    """A few trials of one decoder, all on the same fold."""
+    """A few trials of one decoder on one fold. If `scored`, that fold's offline scores too."""
 
     subject: Subject
     decoder: str
     fold: int
     trials: tuple[Trial, ...]
+    traced: bool = False
+    scored: bool = False
 
 
 def inspect_subject(subject: Subject) -> tuple[RecordingFacts, list[Note]]:
@@ -56,25 +64,66 @@ def inspect_subject(subject: Subject) -> tuple[RecordingFacts, list[Note]]:
                 used = {Trial.numbered(number, len(folds), scenario).fold for number in numbers}
                 check_saved(choice.saved, scenario, [folds[fold].held_out for fold in used])
                 choice.saved.build()  # A state that cannot be restored is met before any trial.
-    recording = folds[0].train
-    held_out = tuple(fold.held_out.repetitions for fold in folds)
-    notes = [Note(name, None, text) for text in recording.notes]
-    return RecordingFacts(name, recording.synthetic, held_out), notes
-
-
-def run_batch(batch: Batch, render_mode: str | None = None) -> tuple[list[TrialResult], list[Note]]:
-    name = batch.subject.source.name
-    with prepared(batch, render_mode) as (env, agent):
-        endings = [play(env, agent, trial) for trial in batch.trials]
-    synthetic = _folds(batch.subject)[0].train.synthetic
-    results = [
-        TrialResult(
-            name, batch.decoder, trial.number, **asdict(end), fold=trial.fold, synthetic=synthetic
+        fold = folds[0]
+        # Folds share one set of signals, and between them every take.
+        both = [fold.held_out, fold.train] if subject.fit_source else [_whole(fold)]
+        facts = RecordingFacts(
+            name,
+            any(recording.synthetic for recording in both),
+            tuple(each.held_out.repetitions for each in folds),
+            checksum(both),
+            subject.fit_source.name if subject.fit_source else None,
         )
-        for trial, end in zip(batch.trials, endings, strict=True)
-    ]
-    fitted = _fitted(batch.subject, batch.decoder, batch.fold)
-    return results, [Note(name, batch.decoder, text) for text in fitted.notes]
+    return facts, [Note(name, None, text) for text in fold.held_out.notes]
+
+
+def _whole(fold: Fold) -> Recording:
+    return replace(fold.train, takes=fold.train.takes + fold.held_out.takes)
+
+
+def run_batch(batch: Batch, render_mode: str | None = None) -> tuple[Entry, list[bytes]]:
+    """The batch's results, and its traces if asked for."""
+    name, results, traces = batch.subject.source.name, [], []
+    with prepared(batch, render_mode) as (env, agent):
+        fold = _folds(batch.subject)[batch.fold]
+        synthetic = fold.train.synthetic or fold.held_out.synthetic
+        for trial in batch.trials:
+            tracer = Tracer(env, agent) if batch.traced else None
+            ending = asdict(play(env, agent, trial, tracer=tracer))
+            results.append(
+                TrialResult(
+                    name,
+                    batch.decoder,
+                    trial.number,
+                    **ending,
+                    fold=trial.fold,
+                    synthetic=synthetic,
+                )
+            )
+            if tracer:
+                traces.append(tracer.finish().to_bytes())
+        offline = _score(batch, agent.decoder, fold) if batch.scored else None
+    notes = tuple(Note(name, batch.decoder, text) for text in agent.decoder.notes)
+    return Entry(tuple(results), notes, offline), traces
+
+
+def _score(batch: Batch, decoder: Decoder, fold: Fold) -> OfflineScores | None:
+    if isinstance(decoder, IdealDecoder):
+        return None
+    try:
+        scores = decoder.score(fold.held_out)
+    except InputError:  # A saved decoder may do the task without knowing every movement.
+        return None
+    return OfflineScores(
+        batch.subject.source.name,
+        batch.decoder,
+        batch.fold,
+        {name: float(value) for name, value in scores.metrics.items() if math.isfinite(value)},
+        {
+            output: {"classes": list(confusion.classes), "counts": confusion.counts.tolist()}
+            for output, confusion in scores.confusions.items()
+        },
+    )
 
 
 @contextmanager
@@ -103,7 +152,8 @@ def working_on(place: str) -> Iterator[None]:
 
 @lru_cache(maxsize=1)  # Batches come recording by recording.
 def _folds(subject: Subject) -> list[Fold]:
-    return split_recording(subject.scenario, subject.source.load())
+    other = subject.fit_source.load() if subject.fit_source else None
+    return split_recording(subject.scenario, subject.source.load(), other)
 
 
 @lru_cache(maxsize=8)
@@ -111,6 +161,4 @@ def _fitted(subject: Subject, decoder: str, fold: int) -> Decoder:
     scenario, choice = subject.scenario, subject.scenario.decoders[decoder]
     fitted = fit_decoder(choice, _folds(subject)[fold].train, scenario.seed)
     fitted.scheme = scheme_of(choice, scenario)
-    if fitted.scheme == "two-site":
-        fitted.notes += ("each co-contraction is made by adding a recorded power and open",)
     return fitted

@@ -41,3 +41,4 @@ class PropState:
     upright: float = 1.0
     digits: frozenset[int] = frozenset()
     force_n: float = 0.0
+    quaternion: tuple[float, float, float, float] = (0, 0, 0, 1)

@@ -160,14 +160,15 @@ class World:
     def _observe(self, name: str) -> PropState:
         client, body = self._client, self._bodies[name]
         if name in self._keys:
-            centre, (x, y, _, _) = client.getLinkState(body, 0)[:2]
+            centre, quaternion = client.getLinkState(body, 0)[:2]
         else:
-            centre, (x, y, _, _) = client.getBasePositionAndOrientation(body)
+            centre, quaternion = client.getBasePositionAndOrientation(body)
         pressing = [point for point in client.getContactPoints(self._robot, body) if point[9] > 0]
         links = self.hand.digit_of_link
         return PropState(
             centre_m=centre,
-            upright=1 - 2 * (x * x + y * y),
+            upright=1 - 2 * (quaternion[0] ** 2 + quaternion[1] ** 2),
+            quaternion=quaternion,
             digits=frozenset(links[point[3]] for point in pressing if point[3] in links),
             force_n=sum(point[9] for point in pressing),
         )

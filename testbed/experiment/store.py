@@ -1,0 +1,120 @@
+"""Writing a run to its folder as it goes, and taking it up again."""
+
+import platform
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from testbed import __version__
+from testbed.errors import InputError
+from testbed.experiment.folder import replace_file, require_empty, write_json
+from testbed.experiment.results import RecordingFacts, Results
+from testbed.experiment.scenario import Scenario
+from testbed.experiment.stored import (
+    ENTRY,
+    JOURNAL,
+    MANIFEST,
+    Entry,
+    Manifest,
+    StoredRun,
+    assemble,
+    trace_path,
+)
+from testbed.experiment.tidy import TABLE, table_text
+
+__all__ = ["Store"]
+
+LIBRARIES = ("numpy", "scipy", "scikit-learn", "pybullet", "gymnasium")
+
+
+class Store:
+    """A run's results so far. With a folder, each entry is on disk before `add` returns.
+
+    The journal is the record. trials.csv follows it, and is put in order by `close`.
+    """
+
+    def __init__(
+        self, folder: Path | None, scenario: Scenario, recordings: Sequence[RecordingFacts]
+    ) -> None:
+        self.folder = folder
+        self.manifest = Manifest(
+            created=datetime.now(UTC).isoformat(timespec="seconds"),
+            versions={"ilimb-testbed": __version__, "python": platform.python_version()}
+            | {name: metadata.version(name) for name in LIBRARIES},
+            seed=scenario.seed,
+            recordings=tuple(recordings),
+            scenario=scenario.model_dump(mode="json"),
+        )
+        self.entries: list[Entry] = []
+        if folder is not None:
+            if (folder / MANIFEST).is_file():
+                self._resume(StoredRun.open(folder))
+            else:
+                if not scenario.is_live:  # A live run has checked already, and begun its log.
+                    require_empty(folder)
+                self._begin(folder)
+            replace_file(folder / TABLE, table_text(self.results.trials).encode())
+
+    @property
+    def results(self) -> Results:
+        return assemble(self.manifest, self.entries)
+
+    def add(self, entry: Entry, traces: Sequence[bytes] = ()) -> None:
+        """`traces` go with the entry's trials, in order."""
+        first = not any(earlier.trials for earlier in self.entries)
+        if self.folder is not None:
+            for trial, trace in zip(entry.trials, traces, strict=False):
+                path = trace_path(self.folder, trial)
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(trace)
+            with (self.folder / JOURNAL).open("ab") as journal:
+                journal.write(ENTRY.dump_json(entry) + b"\n")
+            with (self.folder / TABLE).open("wb" if first else "ab") as table:
+                table.write(table_text(entry.trials, heading=first).encode())
+        self.entries.append(entry)
+
+    def close(self) -> None:
+        if self.folder is not None:
+            results = self.results
+            replace_file(self.folder / TABLE, table_text(results.trials).encode())
+            write_json(self.folder / "results.json", results.to_json())
+
+    def _begin(self, folder: Path) -> None:
+        write_json(folder / MANIFEST, self.manifest.model_dump(mode="json"))
+        text = yaml.safe_dump(self.manifest.scenario, sort_keys=False, allow_unicode=True)
+        replace_file(folder / "scenario.yaml", text.encode())
+
+    def _resume(self, stored: StoredRun) -> None:
+        if difference := _difference(_identity(stored.manifest), _identity(self.manifest)):
+            raise InputError(
+                f"{stored.folder}: holds another run: {difference}. Repeat its command to resume "
+                "it, or give --out a new folder."
+            )
+        self.manifest, self.entries = stored.manifest, list(stored.entries)
+        journal = stored.folder / JOURNAL
+        if journal.is_file():
+            with journal.open("rb+") as file:
+                file.truncate(file.read().rfind(b"\n") + 1)
+
+
+def _identity(manifest: Manifest) -> dict[str, Any]:
+    """What must not change in mid-run. The paths of recordings may: their samples count."""
+    paths = ("recordings", "fit_on", "description")
+    return {key: value for key, value in manifest.scenario.items() if key not in paths} | {
+        "recordings": {facts.name: facts.checksum for facts in manifest.recordings},
+        "versions": manifest.versions,
+    }
+
+
+def _difference(old: Any, new: Any, place: str = "") -> str | None:
+    if isinstance(old, dict) and isinstance(new, dict):
+        found = (_difference(old.get(k), new.get(k), f"{place}.{k}") for k in old | new)
+        return next(filter(None, found), None)
+    if old == new:
+        return None
+    before, after = ("absent" if value is None else f"{value!s:.40}" for value in (old, new))
+    return f"{place[1:]} was {before} and is now {after}"
