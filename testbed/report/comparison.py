@@ -1,0 +1,116 @@
+"""The document that `testbed compare --json` prints and the report is drawn from.
+
+An interval is [low, high], or null with fewer than two units. Times are capped times.
+
+    format, synthetic, alpha, confidence
+    notes: [sentence]
+    runs: one for each run given, in order
+        folder, trials, planned_trials
+        group: its place in `groups`; null when it has no trial to compare
+        decoders, recordings: {its own name: the name in this document}
+    groups: one for each value of a sweep and each user profile; otherwise just one
+        label (empty for a run on its own), values: {swept key: value}, user, time_limit_s
+        synthetic, recordings: [{name, synthetic}]
+        unit: "subject" or "trial"; units: how many; notes: [sentence]
+        decoders, best first:
+            decoder, bound (true for `ideal`), trials, capped_time_s, interval_s,
+            completion_rate, median_time_s (of completed trials, or null),
+            by_recording_s: {recording: mean}, times_s: [each trial's]
+        pairs, `first` being the better ranked:
+            first, second, units, difference_s (first less second), interval_s,
+            tested (false with a bound), p, p_holm (null if not tested), clear,
+            verdict: "NAME is faster", "no clear difference" or "not tested"
+        time_loss:
+            bound: the decoder that time is lost against, or null; notes: [sentence]
+            decoders: [{decoder, total_s, waiting_s, wrong_grips_s, drops_s, other_s}]
+                The four parts sum to the total. Any may be negative.
+        offline: null when no grip decoder has scores
+            points: [{recording, decoder, capped_time_s, accuracy, balanced_accuracy,
+                      cross_entropy}]
+            overall: {score: Spearman's rho with time, or null}; within: {decoder: the same}
+            cross_entropy_advantage: {difference, interval, verdict (a sentence)} or null
+    curves: one for each swept key and each setting of the other keys
+        key, fixed: {other key: value}, values: [value], groups: [place in `groups`]
+        decoders: {decoder: [{capped_time_s, interval_s, completion_rate} or null, by value]}
+    profiles: one for each set of groups that differ only in the user's profile
+        values: {other swept key: value}, profiles: [name], groups: [place in `groups`]
+        pairs: first, second, differences_s: {profile: first less second},
+            faster: {profile: the clearly faster decoder, or null},
+            verdict: "holds in all", "holds in some", "reverses" or "no clear difference"
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from testbed.experiment import StoredRun
+from testbed.report.pairing import Group, group_runs, groups_along
+from testbed.report.prediction import offline_against_time
+from testbed.report.robustness import across_profiles
+from testbed.report.standings import standings
+from testbed.report.statistics import ALPHA, CONFIDENCE
+from testbed.report.time_loss import time_loss
+
+__all__ = ["compare_runs"]
+
+FORMAT = 1
+
+
+def compare_runs(runs: Sequence[StoredRun]) -> dict[str, Any]:
+    """Raises InputError for runs that cannot be compared."""
+    groups = group_runs(runs)
+    tables = [standings(group) for group in groups]
+    described = [_describe(place, run, groups) for place, run in enumerate(runs)]
+    return {
+        "format": FORMAT,
+        "synthetic": any(table["synthetic"] for table in tables),
+        "alpha": ALPHA,
+        "confidence": CONFIDENCE,
+        "notes": [
+            f"{run['folder']} is left out: it has no trial that every decoder has run."
+            for run in described
+            if run["group"] is None
+        ],
+        "runs": described,
+        "groups": [
+            table | {"time_loss": time_loss(group), "offline": offline_against_time(group)}
+            for group, table in zip(groups, tables, strict=True)
+        ],
+        "curves": _curves(groups, tables),
+        "profiles": across_profiles(groups, tables),
+    }
+
+
+def _describe(place: int, run: StoredRun, groups: Sequence[Group]) -> dict[str, Any]:
+    described: dict[str, Any] = {
+        "folder": str(run.folder),
+        "trials": sum(len(entry.trials) for entry in run.entries),
+        "planned_trials": run.planned_trials,
+    }
+    for number, group in enumerate(groups):
+        for member in group.members:
+            if member.place == place:
+                names = {"decoders": member.decoders, "recordings": member.recordings}
+                return described | {"group": number} | names
+    return described | {"group": None, "decoders": {}, "recordings": {}}
+
+
+def _curves(groups: Sequence[Group], tables: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    fields = ("capped_time_s", "interval_s", "completion_rate")
+    curves = []
+    for key in dict.fromkeys(key for group in groups for key in group.values):
+        for fixed, places in groups_along(groups, key):
+            points = [
+                {row["decoder"]: {name: row[name] for name in fields} for row in table["decoders"]}
+                for table in (tables[place] for place in places)
+            ]
+            names = dict.fromkeys(name for point in points for name in point)
+            curves.append(
+                {
+                    "key": key,
+                    "fixed": fixed,
+                    "values": [groups[place].values[key] for place in places],
+                    "groups": places,
+                    "decoders": {name: [point.get(name) for point in points] for name in names},
+                }
+            )
+    return curves
