@@ -1,11 +1,12 @@
 """The part of a scenario that describes the world of a trial."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from testbed.config import Document, Settings, bundled_folder, one_of
+from testbed.config.settings import problem_at
 from testbed.errors import InputError, unknown_name
 from testbed.hand import HandSettings
 from testbed.hand.can.settings import CanSettings
@@ -13,6 +14,9 @@ from testbed.live.lsl.settings import LslSettings
 from testbed.sim.settings import PhysicsSettings
 from testbed.tasks.settings import TaskSettings
 from testbed.user.profile import UserProfile
+from testbed.user.stress import Stress
+
+NO_LIVE_STRESS = "it acts on replayed EMG only, not on a live stream. Remove it, or use replay."
 
 
 class Setup(Settings):
@@ -24,6 +28,13 @@ class Setup(Settings):
     source: Annotated[str, one_of("source", ("replay", "lsl"))] = "replay"
     can: CanSettings = CanSettings()
     lsl: LslSettings = LslSettings()
+    stress: Stress = Stress()
+
+    @model_validator(mode="after")
+    def _refuse_live_stress(self) -> Self:
+        if self.source == "lsl" and self.stress.is_set:
+            raise problem_at("stress", NO_LIVE_STRESS)
+        return self
 
     @property
     def is_live(self) -> bool:

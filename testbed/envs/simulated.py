@@ -14,7 +14,7 @@ from testbed.arrays import Floats, Image
 from testbed.data import load_recordings
 from testbed.data.splits import Fold, folds, require_movements
 from testbed.envs.base import HandEnv
-from testbed.envs.setup import Setup, read_setup
+from testbed.envs.setup import NO_LIVE_STRESS, Setup, read_setup
 from testbed.errors import InputError
 from testbed.hand import Command, Feedback
 from testbed.live.rig import Rig
@@ -54,6 +54,8 @@ class SimulatedEnv(HandEnv):
         self._muscles: Muscles | None = None
         self._profile = setup.user
         if rig and rig.stream:
+            if setup.stress.is_set:
+                raise InputError(f"stress: {NO_LIVE_STRESS}")
             super().__init__(setup, rig.stream, rig)
             self._profile = setup.user.model_copy(update=_PROMPTING)
         else:
@@ -61,7 +63,7 @@ class SimulatedEnv(HandEnv):
             require_movements(fold.held_out, self._repertoire)
             super().__init__(setup, fold.train, rig)
             self.training = fold.train
-            self._muscles = Muscles(fold.held_out, setup.user)
+            self._muscles = Muscles(fold.held_out, setup.user, setup.stress)
             self._repertoire = fold.held_out.movements
         self.render_mode = render_mode
         if sys.platform == "linux" and not os.environ.get("DISPLAY"):
