@@ -68,7 +68,7 @@ def evaluate(
 ) -> None:
     """Score a scenario's decoders offline, on the repetitions that simulate holds out."""
     from testbed.experiment import evaluation, load_plan
-    from testbed.experiment.folder import new_run_folder, write_json
+    from testbed.experiment.folder import require_empty, write_json
 
     plan = load_plan(
         scenario,
@@ -79,7 +79,8 @@ def evaluate(
     )
     if all(choice.preset == "ideal" for choice in plan.scenario.decoders.values()):
         raise InputError("'ideal' reads no EMG, so it has no score. Choose another --decoder.")
-    folder = out and new_run_folder(out)
+    if folder := out:
+        require_empty(folder)
     with progress_bar() as progress:
         bar = progress.add_task("Fits", total=None)
         result = evaluation.evaluate(

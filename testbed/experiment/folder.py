@@ -37,7 +37,10 @@ def run_folder(out: Path | None) -> Iterator[Path]:
 
 
 def require_empty(folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}. Give --out another folder.") from error
     if any(path.suffix != PARTIAL for path in folder.iterdir()):
         raise InputError(f"{folder}: is not empty. Give --out a new folder.")
 

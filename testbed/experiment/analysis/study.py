@@ -69,7 +69,7 @@ def run_study(
 ) -> Study[Found]:
     """`on_progress` is told how many folds are done, and how many there are."""
     scenario = plan.scenario.model_copy(update={"decoders": {}})  # `analyse` brings its own.
-    subjects = [Subject(scenario, source) for source in plan.sources]
+    subjects = [Subject(scenario, source, fit_source=plan.fit_source) for source in plan.sources]
     counts: dict[str, int] = {}
     share(count_folds, subjects, usable_jobs(jobs, len(subjects)), counts.update)
     units = [(subject, fold) for subject in subjects for fold in range(counts[subject.key])]
