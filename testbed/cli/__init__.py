@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from testbed.cli import analyze, data, evaluate, hand, simulate, train
+from testbed.cli import analyze, compare, data, evaluate, hand, simulate, train
 from testbed.cli.console import tell
 from testbed.errors import TestbedError
 from testbed.signals import unwinding_on_signals
@@ -19,6 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(simulate.simulate)
+app.command()(compare.compare)
 app.command()(evaluate.evaluate)
 app.command()(train.train)
 app.add_typer(analyze.app, name="analyze")

@@ -94,7 +94,7 @@ def _print_time_loss(loss: dict[str, Any]) -> None:
         )
         _paragraph(
             "A drop or crush costs the time left to the limit. Other is the remainder: it is "
-            "negative when a trial ends early, or a delay overlaps a reach."
+            "negative when a trial is cut short, or a delay overlaps a reach."
         )
     _paragraph(*loss["notes"])
 

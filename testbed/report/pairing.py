@@ -221,6 +221,7 @@ def _require_every_recording(
 
 def _require_same_entrants(first: Group, second: Group) -> None:
     """Otherwise a change of recording or decoder would pass for an effect of the profile."""
+    one: dict[str, dict[str, Any]]
     one, other = (
         {
             "recordings": {

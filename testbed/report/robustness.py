@@ -44,7 +44,9 @@ def _verdict(first: str, second: str, tables: dict[str, dict[str, Any]]) -> dict
     differences_s: dict[str, float] = {}
     faster: dict[str, str | None] = {}
     for profile, table in tables.items():
-        pair = next((p for p in table["pairs"] if {p["first"], p["second"]} == {first, second}), {})
+        pair = next(
+            (p for p in table["pairs"] if {p["first"], p["second"]} == {first, second}), None
+        )
         if not pair:
             return None
         gap_s = pair["difference_s"] * (1 if pair["first"] == first else -1)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from testbed.arrays import Floats
+from testbed.arrays import Bools, Floats
 from testbed.data.movements import CO_CONTRACTION, digit_actions, without_effort
 from testbed.data.recording import REST
 from testbed.experiment.trace import Trace
@@ -72,9 +72,10 @@ def _mark_grips(trace: Trace, intents: list[str]) -> Marks:
     steps_m = np.abs(np.diff(trace.props[:, :, :3], axis=0))
     carrying = (steps_m.max((1, 2), initial=0) > CARRIED_M).tolist()
     waiting, wrong = [], []
+    driven = _any_digit(trace.pwm != 0)
     grip, repairing = OPEN, False
     for intent, started, mistaken, moving, carried in zip(
-        intents, trace.started[1:].tolist(), _mistakes(trace), _moving(trace), carrying, strict=True
+        intents, trace.started[1:].tolist(), _mistakes(trace), driven, carrying, strict=True
     ):
         if started >= 0:
             grip = trace.names[started]
@@ -87,16 +88,18 @@ def _mark_grips(trace: Trace, intents: list[str]) -> Marks:
 
 
 def _mark_two_site(trace: Trace, intents: list[str]) -> Marks:
-    """After a stray switch, all switching and preshaping is repair until the user closes again."""
-    closing, opening = (trace.pwm[1:] > 0).any(1).tolist(), (trace.pwm[1:] < 0).any(1).tolist()
+    """After a stray switch, all switching and motion is repair until the user closes anew."""
+    closing, opening = _any_digit(trace.pwm > 0), _any_digit(trace.pwm < 0)
     waiting, wrong = [], []
     switched = repairing = False
+    previous = REST
     for intent, started, mistaken, closes, opens in zip(
         intents, trace.started[1:].tolist(), _mistakes(trace), closing, opening, strict=True
     ):
         switching = intent == CO_CONTRACTION
         switched = switching and (switched or started >= 0)
-        repairing = mistaken or (repairing and intent != "power")
+        repairing = mistaken or (repairing and not intent == "power" != previous)
+        previous = intent
         answered = {REST: True, CO_CONTRACTION: switched, OPEN: opens}.get(intent, closes)
         waiting.append(not answered)
         wrong.append(repairing and (switching or closes or opens))
@@ -116,5 +119,5 @@ def _mistakes(trace: Trace) -> list[bool]:
     return list((np.diff(trace.unintended) > 0).tolist())
 
 
-def _moving(trace: Trace) -> list[bool]:
-    return list(np.asarray(trace.pwm[1:].any(1)).tolist())
+def _any_digit(rows: Bools) -> list[bool]:
+    return list(np.asarray(rows[1:].any(1)).tolist())

@@ -1,0 +1,203 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from testbed.cli.verdicts import print_comparison, print_profiles
+from testbed.errors import InputError
+from testbed.experiment import StoredRun, TrialResult
+from testbed.experiment.results import RecordingFacts
+from testbed.experiment.stored import Entry, Manifest, OfflineScores
+from testbed.report.comparison import compare_runs
+from testbed.report.robustness import profiles_json
+from testbed.report.statistics import mean_interval, pairs_needed, signed_rank_p
+from testbed.report.time_loss import PARTS
+from testbed.user.profile import UserProfile
+
+BASE = np.random.default_rng(1).uniform(30, 40, (10, 4)).round(2)
+
+
+def made_up(times, folder="run", first=0, user="trained", values=None, **changes):
+    """`times` has (subjects, trials) for each decoder: seconds, or an outcome reached at 10 s."""
+    subjects, count = np.shape(next(iter(times.values())))
+    names = [f"s{first + number}" for number in range(subjects)]
+    scenario = {
+        "task": {"time_limit_s": 75},
+        "user": UserProfile.model_validate(user).model_dump(),
+        "decoders": {name: {"preset": name} for name in times},
+        "trials": count,
+        "seed": 0,
+        "source": "replay",
+        "backend": "sim",
+    } | changes
+    trials = []
+    for decoder, rows in times.items():
+        for name, row in zip(names, rows, strict=True):
+            for number, time in enumerate(row):
+                ending = (time, 10.0) if isinstance(time, str) else ("completed", float(time))
+                trials.append(TrialResult(name, decoder, number, *ending, 0, 0, True))
+    recordings = [RecordingFacts(name, True, ((1,),), f"sum of {name}") for name in names]
+    manifest = Manifest(created="", versions={}, seed=0, recordings=recordings, scenario=scenario)
+    return StoredRun(Path(folder), manifest, (Entry(tuple(trials)),), values or {})
+
+
+def only_group(*runs):
+    (group,) = json.loads(json.dumps(compare_runs(runs), allow_nan=False))["groups"]
+    return group
+
+
+def with_recording(run, **changes):
+    recordings = (replace(run.manifest.recordings[0], **changes), *run.manifest.recordings[1:])
+    return replace(run, manifest=run.manifest.model_copy(update={"recordings": recordings}))
+
+
+@pytest.mark.parametrize("size", [1, 7, 30, 80])
+def test_p_is_scipys(size):
+    differences = np.random.default_rng(size).normal(0.3, 1, size)
+    assert signed_rank_p(differences) == pytest.approx(stats.wilcoxon(differences).pvalue)
+
+
+def test_p_with_ties_and_zeros_is_that_of_every_permutation():
+    differences = np.array([1.0, 1, -1, 2, 2, 0, 3, -2, 5])
+    exact = stats.wilcoxon(differences, method=stats.PermutationMethod()).pvalue
+    assert signed_rank_p(differences) == pytest.approx(exact)
+
+
+def test_interval_of_a_large_sample_is_the_normal_one_and_repeats():
+    values = np.random.default_rng(0).normal(5, 2, 400)
+    half = 1.96 * stats.sem(values)
+    assert mean_interval(values) == pytest.approx(values.mean() + np.array([-half, half]), abs=0.02)
+    assert mean_interval(values) == mean_interval(values)
+    assert mean_interval(values[:1]) is None
+
+
+def test_subjects_are_the_unit_and_ideal_is_not_tested():
+    group = only_group(made_up({"b": BASE + 2, "a": BASE, "copy": BASE, "ideal": BASE - 9}))
+    assert (group["unit"], group["units"]) == ("subject", 10)
+    assert [row["decoder"] for row in group["decoders"]] == ["ideal", "a", "copy", "b"]
+    tie, win, _ = (pair for pair in group["pairs"] if pair["tested"])
+    assert (tie["verdict"], tie["p_holm"], tie["interval_s"]) == ("no clear difference", 1, [0, 0])
+    assert (win["verdict"], win["difference_s"]) == ("a is faster", -2)
+    assert win["p_holm"] == pytest.approx(3 * 2 / 2**10)
+
+
+def test_says_when_no_test_can_pass():
+    assert [pairs_needed(tests) for tests in (1, 25, 26)] == [6, 10, 11]
+    few = only_group(made_up({"a": BASE[:5], "b": BASE[:5] + 9}))
+    assert "Too few subjects" in few["notes"][-1]
+    assert not few["pairs"][0]["clear"]
+    many = only_group(made_up({f"d{number}": BASE + number for number in range(8)}))
+    assert "over 28 needs 11 subjects" in many["notes"][-1]
+
+
+def test_one_subject_pairs_trials_caps_failures_and_skips_aborted():
+    group = only_group(
+        made_up({"a": [[20, 30, "aborted"]], "b": [[25, "dropped", 50]], "c": [[21, 31, 41]]})
+    )
+    assert [row["capped_time_s"] for row in group["decoders"]] == [25, 31, 50]
+    assert [(p["units"], p["difference_s"]) for p in group["pairs"]] == [
+        (2, -1),
+        (2, -25),
+        (3, -19),
+    ]
+    assert "this recording only" in " ".join(group["notes"])
+
+
+def test_unfinished_run_is_compared_on_shared_trials():
+    run = made_up({"a": [[20, 30, 70]], "b": [[21, 31, 41]]})
+    trials = run.entries[0].trials
+    group = only_group(replace(run, entries=(Entry(trials[:-1]),)))
+    assert [row["capped_time_s"] for row in group["decoders"]] == [25, 26]
+    assert "unfinished: 5 of 6" in group["notes"][0]
+    with pytest.raises(InputError, match="no trial that every decoder"):
+        only_group(replace(run, entries=(Entry(trials[:3]),)))
+
+
+def test_runs_are_pooled_over_subjects_or_decoders():
+    times = {"ideal": BASE - 9, "a": BASE}
+    halves = [made_up({k: v[at : at + 5] for k, v in times.items()}, first=at) for at in (0, 5)]
+    assert only_group(*halves) == only_group(made_up(times))
+    both = only_group(made_up(times, "x"), made_up(times, "y"))
+    assert [row["decoder"] for row in both["decoders"]] == ["ideal", "a (x)", "a (y)"]
+
+
+ONE = {"a": BASE[:1]}
+
+
+@pytest.mark.parametrize(
+    ("other", "words"),
+    [
+        (made_up(ONE, seed=1), "seed is 0 in one and 1 in the other"),
+        (made_up(ONE, task={"time_limit_s": 60}), "task.time_limit_s"),
+        (made_up(ONE, user={"reaction_s": 2}), "user.reaction_s"),
+        (made_up(ONE, user={"profile": "novice", "reaction_s": 2}), "user.reaction_s"),
+        (made_up(ONE, user="novice", seed=1), "seed"),
+        (made_up(ONE, user="novice", first=1), "profile and the recordings"),
+        (made_up({"b": BASE[:1]}, first=1), "a has not run on the recording s1"),
+        (made_up(ONE, first=1, decoders={"a": {"preset": "a", "vote": 3}}), "decoders.a.vote"),
+        (with_recording(made_up(ONE), checksum="other"), "samples of the recording s0"),
+        (with_recording(made_up(ONE), held_out=((2,),)), "held-out split"),
+    ],
+)
+def test_refuses_runs_that_are_not_comparable(other, words):
+    with pytest.raises(InputError, match=words):
+        compare_runs([made_up(ONE), other])
+
+
+def test_sweep_gives_a_curve():
+    runs = [made_up({"a": [[20 + v]]}, f"sweep/{v}", values={"seed": v}, seed=v) for v in (1, 5)]
+    (curve,) = compare_runs(runs)["curves"]
+    assert (curve["key"], curve["values"]) == ("seed", [1, 5])
+    assert [point["capped_time_s"] for point in curve["decoders"]["a"]] == [21, 25]
+
+
+def test_profiles_tell_what_holds(capsys):
+    gaps = {"trained": (0, 9, 2, 1, 0), "novice": (0, 9, 0, -1, 0)}
+    runs = [
+        made_up({name: BASE + gap for name, gap in zip("abcde", row, strict=True)}, user=user)
+        for user, row in gaps.items()
+    ]
+    (found,) = profiles_json(runs)
+    assert {p["second"]: p["verdict"] for p in found["pairs"] if p["first"] == "a"} == {
+        "b": "holds in all",
+        "c": "holds in some",
+        "d": "reverses",
+        "e": "no clear difference",
+    }
+    print_profiles(runs)
+    assert "a vs d *-1.0 *+1.0 reverses" in " ".join(capsys.readouterr().out.split())
+
+
+def test_time_loss_sums_to_the_total_and_needs_ideal():
+    loss = only_group(made_up({"ideal": [[20, 20]], "a": [[30, "dropped"]]}))["time_loss"]
+    assert [loss["decoders"][0][part] for part in ("total_s", *PARTS)] == [32.5, 0, 0, 32.5, 0]
+    assert "trace is missing" in loss["notes"][0]
+    assert "--decoder ideal" in only_group(made_up(ONE))["time_loss"]["notes"][0]
+
+
+def test_finds_the_score_that_predicts_time_and_prints_in_80_columns(capsys, monkeypatch):
+    times = {"[red]" + "long" * 15: BASE, "b": BASE + 3.001}
+    run, rng, entries = made_up(times), np.random.default_rng(0), []
+    for decoder, rows in times.items():
+        for number, time_s in enumerate(rows.mean(1)):
+            scores = {"accuracy": rng.random(), "balanced_accuracy": 1, "cross_entropy": time_s}
+            entries.append(Entry(offline=OfflineScores(f"s{number}", decoder, 0, scores, {})))
+    document = compare_runs([replace(run, entries=(*run.entries, *entries))])
+    offline = document["groups"][0]["offline"]
+    columns = ([point[key] for point in offline["points"]] for key in ("accuracy", "capped_time_s"))
+    assert offline["overall"] == {
+        "accuracy": pytest.approx(stats.spearmanr(*columns).statistic, abs=1e-6),
+        "balanced_accuracy": None,
+        "cross_entropy": 1,
+    }
+    assert offline["cross_entropy_advantage"]["verdict"].startswith("Cross-entropy predicts")
+    monkeypatch.setattr("testbed.cli.console.out._width", 80)
+    print_comparison(document)
+    printed = capsys.readouterr().out
+    assert "Synthetic EMG" in printed
+    assert "[red]" in printed
+    assert "…" not in printed
+    assert max(map(len, printed.splitlines())) <= 80
