@@ -65,6 +65,7 @@ def inspect_subject(subject: Subject) -> tuple[RecordingFacts, list[Note]]:
                 check_saved(choice.saved, scenario, [folds[fold].held_out for fold in used])
                 choice.saved.build()  # A state that cannot be restored is met before any trial.
         fold = folds[0]
+        scenario.stress.check(fold.held_out)
         # Folds share one set of signals, and between them every take.
         both = [fold.held_out, fold.train] if subject.fit_source else [_whole(fold)]
         facts = RecordingFacts(
