@@ -1,0 +1,87 @@
+"""What a report reads from the stored runs, under the names that the comparison gave."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from testbed.decoders.scores import Confusion, Scores
+from testbed.experiment import StoredRun, TrialResult
+from testbed.experiment.evaluation import merge_scores
+from testbed.experiment.trace import Trace
+
+__all__ = ["Details", "Example"]
+
+
+@dataclass(frozen=True)
+class Example:
+    """A trial to show. `reason` is a phrase that says how it was chosen."""
+
+    run: StoredRun
+    decoder: str
+    trial: TrialResult
+    trace: Trace
+    reason: str
+
+
+class Details:
+    """Of the runs in one group of a comparison."""
+
+    def __init__(self, runs: Sequence[StoredRun], document: Mapping[str, Any], group: int) -> None:
+        self._ranking = document["groups"][group]["decoders"]
+        self._members = [
+            (run, described)
+            for run, described in zip(runs, document["runs"], strict=True)
+            if described["group"] == group
+        ]
+
+    def task_scores(self) -> dict[str, dict[str, float]]:
+        """By decoder, the mean of each of the task's own scores."""
+        found: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+        for decoder, _, trial in self._trials():
+            for name, value in trial.scores.items():
+                found[decoder][name].append(value)
+        return {d: {name: fmean(v) for name, v in scores.items()} for d, scores in found.items()}
+
+    def confusions(self) -> dict[str, dict[str, Confusion]]:
+        """By decoder and output, summed over recordings and folds."""
+        parts = defaultdict(list)
+        for run, names in self._members:
+            for scores in run.offline:
+                if scores.confusions and scores.recording in names["recordings"]:
+                    confusions = {
+                        output: Confusion(tuple(one["classes"]), np.array(one["counts"]))
+                        for output, one in scores.confusions.items()
+                    }
+                    parts[names["decoders"].get(scores.decoder)].append(Scores({}, confusions))
+        ranked = [row["decoder"] for row in self._ranking if row["decoder"] in parts]
+        return {decoder: merge_scores(parts[decoder]).confusions for decoder in ranked}
+
+    def example(self) -> Example | None:
+        """A middling trial of the best real decoder; if possible, one with a mistake mended."""
+        for row in sorted(self._ranking, key=lambda row: row["bound"]):
+            own = [(run, trial) for name, run, trial in self._trials() if name == row["decoder"]]
+            completed = [(run, trial) for run, trial in own if trial.outcome == "completed"]
+            mended = [(run, trial) for run, trial in completed if trial.unintended]
+            for kind, pool in (
+                ("trials that were completed despite an unintended grip", mended),
+                ("completed trials", completed),
+                ("trials", own),
+            ):
+                if not pool:
+                    continue
+                run, trial = sorted(pool, key=lambda pair: pair[1].time_s)[(len(pool) - 1) // 2]
+                if trace := run.trace(trial):
+                    reason = f"the median time among this decoder's {kind} ({len(pool)} in all)"
+                    return Example(run, row["decoder"], trial, trace, reason)
+        return None
+
+    def _trials(self) -> Iterator[tuple[str, StoredRun, TrialResult]]:
+        for run, names in self._members:
+            for trial in run.results.trials:
+                compared = trial.recording in names["recordings"] and trial.outcome != "aborted"
+                if compared and trial.decoder in names["decoders"]:
+                    yield names["decoders"][trial.decoder], run, trial

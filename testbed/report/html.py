@@ -1,0 +1,172 @@
+"""A comparison as one HTML file that needs nothing else."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import yaml
+
+from testbed.errors import InputError
+from testbed.experiment import StoredRun
+from testbed.experiment.folder import replace_file
+from testbed.experiment.sweep import label_of
+from testbed.report.animation import animate
+from testbed.report.confusions import confusion_figure
+from testbed.report.details import Details
+from testbed.report.figures import times
+from testbed.report.figures.look import Look, label
+from testbed.report.figures.timeline import timeline_figure
+from testbed.report.figures.trends import MEASURES, curve_figure, offline_figure
+from testbed.report.gallery import Gallery, Picture, data_address
+
+__all__ = ["write_report"]
+
+# A sweep may have hundreds of conditions. Those past these limits get tables alone.
+MAX_DRAWN_GROUPS = 3
+MAX_DRAWN_CURVES = 6
+
+
+def write_report(runs: Sequence[StoredRun], document: dict[str, Any], path: Path) -> None:
+    """`document` is `compare_runs(runs)`. The figures also go into a folder beside `path`."""
+    page = _Page(runs, document)
+    sections = page.sections()
+    try:
+        folder = page.gallery.save_beside(path)
+        template = _environment().get_template("report.html")
+        text = template.render(**sections, document=document, figure_folder=folder.name)
+        replace_file(path, text.encode(errors="replace"))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Give --out another place.") from error
+
+
+class _Page:
+    """Draws what the templates show."""
+
+    def __init__(self, runs: Sequence[StoredRun], document: Mapping[str, Any]) -> None:
+        self.gallery = Gallery()
+        self._runs, self._document, self._groups = runs, document, document["groups"]
+        self._details = [Details(runs, document, place) for place in range(len(self._groups))]
+        self._scores = [details.task_scores() for details in self._details]
+        # In the scenario's order, so that a colour does not depend on the ranking.
+        decoders = [name for run in document["runs"] for name in run["decoders"].values()]
+        self._look = Look(tuple(dict.fromkeys(decoders)), _origin(self._groups))
+
+    def sections(self) -> dict[str, Any]:
+        curves = self._document["curves"]
+        return {
+            "look": self._look,
+            "groups": [self._group(place) for place in range(len(self._groups))],
+            "curves": [self._curve(c, at < MAX_DRAWN_CURVES) for at, c in enumerate(curves)],
+            "confusions": self._confusions(),
+            "example": self._example(),
+            "runs": list(zip(self._runs, self._document["runs"], strict=True)),
+        }
+
+    def _look_of(self, group: Mapping[str, Any]) -> Look:
+        condition = f"; {label(group['label'], 36)}" if group["label"] else ""
+        return replace(self._look, origin=_origin([group]) + condition)
+
+    def _group(self, place: int) -> dict[str, Any]:
+        group, pictures = self._groups[place], {}
+        look, offline = self._look_of(group), group["offline"]
+        if place < MAX_DRAWN_GROUPS:
+            drawings = {"ranking": times.ranking_figure, "times": times.distribution_figure}
+            if group["time_loss"]["decoders"]:
+                drawings["loss"] = times.loss_figure
+            if len(group["recordings"]) > 1:
+                drawings["subjects"] = times.subjects_figure
+            figures = {name: draw(look, group) for name, draw in drawings.items()}
+            for score in ("accuracy", "cross_entropy") if offline else ():
+                if sum(point.get(score) is not None for point in offline["points"]) > 1:
+                    figures[score] = offline_figure(look, offline, score)
+            for name, figure in figures.items():
+                pictures[name] = self.gallery.add(f"{name} {group['label']}", figure)
+        return {**group, "pictures": pictures, "scores": self._scores[place]}
+
+    def _curve(self, curve: Mapping[str, Any], drawn: bool) -> dict[str, Any]:
+        scores = [self._scores[place] for place in curve["groups"]]
+        decoders = {
+            name: [p and p | own.get(name, {}) for p, own in zip(points, scores, strict=True)]
+            for name, points in curve["decoders"].items()
+        }
+        known = {name for points in decoders.values() for point in points for name in point or ()}
+        curve = {**curve, "decoders": decoders}
+        look = self._look_of(
+            {
+                "label": label_of(curve["fixed"]),
+                "recordings": [r for at in curve["groups"] for r in self._groups[at]["recordings"]],
+            }
+        )
+        pictures = [
+            self.gallery.add(f"{measure} by {curve['key']}", curve_figure(look, curve, measure))
+            for measure in MEASURES
+            if drawn and measure in known
+        ]
+        of_profiles = any(one["groups"] == curve["groups"] for one in self._document["profiles"])
+        return {**curve, "pictures": pictures, "of_profiles": of_profiles}
+
+    def _confusions(self) -> list[Picture]:
+        pictures, origin = [], _origin(self._groups[:1])
+        for decoder, confusions in self._details[0].confusions().items():
+            printable = {
+                label(output, 60): replace(one, classes=tuple(map(label, one.classes)))
+                for output, one in confusions.items()
+            }
+            figure = confusion_figure(f"{label(decoder)}. {origin}", printable)
+            pictures.append(self.gallery.add(f"confusion {decoder}", figure))
+        return pictures
+
+    def _example(self) -> dict[str, Any] | None:
+        example = self._details[0].example()
+        if example is None:
+            return None
+        trial, trace = example.trial, example.trace
+        live = example.run.manifest.scenario["source"] != "replay"
+        origin = "Synthetic EMG" if trial.synthetic else "Live EMG" if live else "Recorded EMG"
+        title = f"{label(example.decoder)} on {label(trial.recording)}, trial {trial.trial}"
+        look = replace(self._look, origin=origin)
+        figure = timeline_figure(look, example.decoder, title, trace)
+        shown = vars(example) | {"timeline": self.gallery.add("timeline", figure), "film": None}
+        if film := animate(example.run.setup, trace, trial.outcome, origin):
+            addresses = {
+                name: data_address(getattr(film, name), "webp") for name in ("webp", "still")
+            }
+            shown["film"] = addresses | {"speed": film.speed}
+        return shown
+
+
+def _origin(groups: Sequence[Mapping[str, Any]]) -> str:
+    synthetic = {recording["synthetic"] for group in groups for recording in group["recordings"]}
+    if len(synthetic) > 1:
+        return "Recorded and synthetic EMG"
+    return "Synthetic EMG" if True in synthetic else "Recorded EMG"
+
+
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("testbed.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals["measures"] = MEASURES
+    environment.filters |= {
+        "number": _number,
+        "percent": "{:.0%}".format,
+        "settings": label_of,
+        "text": lambda value: value if isinstance(value, str) else json.dumps(value),
+        "yaml": lambda values: yaml.safe_dump(
+            values, sort_keys=False, allow_unicode=True, default_flow_style=None
+        ),
+    }
+    return environment
+
+
+def _number(value: float | None, decimals: int = 1) -> str:
+    return (
+        "\N{EN DASH}" if value is None else f"{value:z.{decimals}f}".replace("-", "\N{MINUS SIGN}")
+    )
