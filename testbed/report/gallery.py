@@ -34,27 +34,16 @@ class Gallery:
         self._files: dict[str, bytes] = {}
 
     def add(self, name: str, figure: Figure) -> Picture:
-        words = re.sub(r"\W+", "-", name[:60], flags=re.A).strip("-")
-        file, svg = f"{len(self._files) + 1:02d}-{words}.svg", svg_of(figure)
-        self._files[file] = svg
+        words = re.sub(r"\W+", "-", name[:60].lower(), flags=re.A).strip("-")
+        files = (f"{words}-{copy}.svg" if copy > 1 else f"{words}.svg" for copy in count(1))
+        file = next(file for file in files if file not in self._files)
+        svg = self._files[file] = svg_of(figure)
         description = figure.get_suptitle().replace("\n", ". ")
         return Picture(
             file, data_address(svg, "svg+xml"), description, figure.get_figwidth() > WIDE_IN
         )
 
-    def save_beside(self, report: Path) -> Path:
-        """A folder that holds anything but these very figures is left alone, for a new one."""
-        for copy in count(1):
-            folder = report.with_name(f"{report.stem}_figures" + f"_{copy}" * (copy > 1))
-            if not folder.exists() or self._is_in(folder):
-                break
+    def save(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         for file, svg in self._files.items():
             (folder / file).write_bytes(svg)
-        return folder
-
-    def _is_in(self, folder: Path) -> bool:
-        return folder.is_dir() and all(
-            path.is_file() and path.read_bytes() == self._files.get(path.name)
-            for path in folder.iterdir()
-        )

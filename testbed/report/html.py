@@ -9,9 +9,7 @@ from typing import Any
 import jinja2
 import yaml
 
-from testbed.errors import InputError
 from testbed.experiment import StoredRun
-from testbed.experiment.folder import replace_file
 from testbed.experiment.sweep import label_of
 from testbed.report.animation import animate
 from testbed.report.confusions import confusion_figure
@@ -27,19 +25,19 @@ __all__ = ["write_report"]
 # A sweep may have hundreds of conditions. Those past these limits get tables alone.
 MAX_DRAWN_GROUPS = 3
 MAX_DRAWN_CURVES = 6
+MIN_POINTS = 3  # Fewer show no trend.
 
 
 def write_report(runs: Sequence[StoredRun], document: dict[str, Any], path: Path) -> None:
-    """`document` is `compare_runs(runs)`. The figures also go into a folder beside `path`."""
-    page = _Page(runs, document)
-    sections = page.sections()
-    try:
-        folder = page.gallery.save_beside(path)
-        template = _environment().get_template("report.html")
-        text = template.render(**sections, document=document, figure_folder=folder.name)
-        replace_file(path, text.encode(errors="replace"))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Give --out another place.") from error
+    """`document` is `compare_runs(runs)`. The figures also go into a folder beside `path`.
+
+    Files of the same names are replaced; `publishing.publish` guards against that.
+    """
+    page, folder = _Page(runs, document), path.with_name(f"{path.stem}_figures")
+    template = _environment().get_template("report.html")
+    text = template.render(**page.sections(), document=document, figure_folder=folder.name)
+    page.gallery.save(folder)
+    path.write_bytes(text.encode(errors="replace"))
 
 
 class _Page:
@@ -80,7 +78,7 @@ class _Page:
                 drawings["subjects"] = times.subjects_figure
             figures = {name: draw(look, group) for name, draw in drawings.items()}
             for score in ("accuracy", "cross_entropy") if offline else ():
-                if sum(point.get(score) is not None for point in offline["points"]) > 1:
+                if sum(point.get(score) is not None for point in offline["points"]) >= MIN_POINTS:
                     figures[score] = offline_figure(look, offline, score)
             for name, figure in figures.items():
                 pictures[name] = self.gallery.add(f"{name} {group['label']}", figure)

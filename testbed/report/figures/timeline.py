@@ -24,7 +24,7 @@ WIDTH_IN = 5.2
 def timeline_figure(look: Look, decoder: str, title: str, trace: Trace) -> Figure:
     """Signals that the trace lacks get no panel."""
     colour, end_s = look.colour(decoder), len(trace.intent) * TICK_S
-    panels = [(_draw_emg, 4)]
+    panels = [(_draw_emg, 4.0)]
     if np.isfinite(trace.posteriors).any():
         panels.append((_draw_posteriors, 1.2 * min(len(trace.classes), MAX_LANES)))
     if trace.names:
@@ -52,7 +52,7 @@ def _draw_emg(axes: Axes, trace: Trace, colour: str) -> str:
 
 def _draw_posteriors(axes: Axes, trace: Trace, colour: str) -> str:
     values = np.nan_to_num(trace.posteriors)
-    shown = np.sort(np.argsort(-values.sum(0))[:MAX_LANES])
+    shown = np.sort(np.argsort(-values.std(0))[:MAX_LANES])
     _draw_lanes(axes, [trace.classes[index] for index in shown], values[:, shown], colour)
     title = "Posteriors, 0 to 1" + _left_out(len(trace.classes))
     if not trace.thresholds.size:
@@ -66,6 +66,8 @@ def _draw_posteriors(axes: Axes, trace: Trace, colour: str) -> str:
 def _draw_intent(axes: Axes, trace: Trace, colour: str) -> str:
     uses = [np.sum(trace.intent == i) + np.sum(trace.started == i) for i in range(len(trace.names))]
     shown = np.sort(np.argsort(uses)[::-1][:MAX_LANES]).tolist()
+    lane_of = {name: lane for lane, name in enumerate(trace.classes)}
+    shown.sort(key=lambda index: lane_of.get(trace.names[index], len(lane_of)))
     names = [trace.names[index] for index in shown]
     _draw_lanes(axes, names, (trace.intent[:, None] == shown).astype(float), "#B5B5B5")
     wrong = np.diff(trace.unintended, prepend=0) > 0

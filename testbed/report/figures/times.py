@@ -67,9 +67,15 @@ def loss_figure(look: Look, group: Mapping[str, Any]) -> Figure:
         for field, (name, shade, hatch) in _CAUSES.items():
             part_s = np.array([row[field] for row in rows])
             start_s = np.where(part_s < 0, gained_s, lost_s)
-            style = {"color": shade, "hatch": hatch, "edgecolor": "#6C7A89", "lw": 0.5}
+            style: dict[str, Any] = {
+                "color": shade,
+                "hatch": hatch,
+                "edgecolor": "#6C7A89",
+                "lw": 0.5,
+            }
             axes.barh(places, part_s, 0.65, start_s, label=name, **style)
             lost_s, gained_s = lost_s + part_s.clip(min=0), gained_s + part_s.clip(max=0)
+        axes.axvline(0, color="black", lw=0.8)
         for place, row in enumerate(rows):
             total = f"{row['total_s']:.1f}"
             axes.annotate(total, (lost_s[place], place), (3, -3), textcoords="offset points")

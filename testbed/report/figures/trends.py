@@ -34,6 +34,7 @@ def offline_figure(look: Look, offline: Mapping[str, Any], score: str) -> Figure
             own = [(p[score], p["capped_time_s"]) for p in points if p["decoder"] == decoder]
             axes.plot(*np.transpose(own), ls="", ms=5, alpha=0.85, **look.marks(decoder))
         axes.set(xlabel=f"{MEASURES[score]}, held out", ylabel=MEASURES["capped_time_s"])
+        axes.set_ylim(0, axes.get_ylim()[1] * 1.03)
         axes.grid()
         look.legend(figure, decoders)
     return figure
@@ -48,7 +49,7 @@ def curve_figure(look: Look, curve: Mapping[str, Any], measure: str) -> Figure:
         for decoder, points in curve["decoders"].items():
             points = [points[index] or {} for index in order]
             found = [point.get(measure, np.nan) for point in points]
-            axes.plot(places[order], found, ms=5, lw=1.4, **look.marks(decoder))
+            axes.plot(places[order], found, ms=5, lw=1.4, clip_on=False, **look.marks(decoder))
             if measure == "capped_time_s":
                 low, high = np.transpose([p.get("interval_s") or [np.nan] * 2 for p in points])
                 colour = look.colour(decoder)
