@@ -2,6 +2,7 @@
 
 import codecs
 from pathlib import Path
+from typing import TextIO
 
 from testbed.errors import InputError
 
@@ -12,6 +13,17 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_HEAD_BYTES = 65_536
+_ELSE_WINDOWS = "testbed.windows"
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error(_ELSE_WINDOWS, _as_windows)
 
 
 def detect_encoding(head: bytes, whole: bool = False) -> str:
@@ -38,6 +50,22 @@ def decode_text(raw: bytes) -> str:
     text = raw.decode(detect_encoding(raw, whole=True), errors="replace")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
     return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def open_text(path: Path, encoding: str | None = None) -> TextIO:
+    """Open a file of any size, with line ends as `\\n`."""
+    if encoding is None:
+        with path.open("rb") as file:
+            encoding = detect_encoding(file.read(_HEAD_BYTES))
+    try:
+        # A Windows file passes for UTF-8 until its first accent, which may come late.
+        return path.open(
+            encoding=encoding, errors=_ELSE_WINDOWS if encoding == "utf-8" else "replace"
+        )
+    except LookupError:
+        raise InputError(
+            f"{path}: unknown encoding '{encoding}'. Give one such as utf-8, utf-16 or cp1250."
+        ) from None
 
 
 def read_text(path: Path, limit_bytes: int) -> str:

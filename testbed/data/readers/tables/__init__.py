@@ -1,0 +1,51 @@
+"""Delimited text as people and devices save it: CSV, TSV, Delsys Trigno, OpenBCI and Myo."""
+
+from pathlib import Path
+
+from testbed.data.contents import Contents, Kind, Stream
+from testbed.data.readers.tables.devices import device_of, stated_rate_hz
+from testbed.data.readers.tables.dialect import Dialect, detect_dialect
+from testbed.data.readers.tables.table import read_head, read_table
+
+__all__ = ["read_contents"]
+
+_TIME_UNITS = ("s", "ms", "us", "µs", "μs", "ns")
+
+
+def read_contents(
+    path: Path,
+    *,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+) -> Contents:
+    """Whatever is None is found from the file. `header` says whether a row names the columns."""
+    dialect = detect_dialect(path, read_head(path, encoding), delimiter, decimal, header)
+    device = device_of(dialect)
+    table = read_table(path, dialect, encoding, trim_cut_row=device is not None)
+    kinds: list[Kind] = ["time" if type_ == "clock" else "unknown" for type_ in table.types]
+    stream = Stream(
+        "table",
+        table.values,
+        tuple(_name(dialect, column) for column in range(len(kinds))),
+        tuple(kinds),
+        stated_rate_hz(dialect.preamble),
+        texts=table.texts,
+    )
+    if device is not None:
+        notes = list(table.notes)
+        streams = device.streams(path, dialect, stream, notes)
+        if streams != (stream,):
+            return Contents(device.name, streams, notes=tuple(notes))
+    notes = [*dialect.notes, *table.notes]
+    if stream.rate_hz:
+        notes.append(f"the text above the table gives the rate as {stream.rate_hz:g} Hz")
+    return Contents("delimited text", (stream,), notes=tuple(notes))
+
+
+def _name(dialect: Dialect, column: int) -> str:
+    """With its unit where that is one of time, since the rate depends on it."""
+    name = " ".join(dialect.names[column].split()) if dialect.names else ""
+    unit = dialect.units[column].strip("[]() ").lower() if dialect.units else ""
+    return f"{name} ({unit})" if name and unit in _TIME_UNITS else name or str(column + 1)

@@ -1,0 +1,247 @@
+"""How a table was saved, as far as its first lines tell."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from testbed.data.limits import check_size
+from testbed.data.readers.tables.cells import (
+    SPACES,
+    CellType,
+    cell_type,
+    is_comment,
+    split,
+    trimmed,
+)
+from testbed.errors import InputError
+
+__all__ = ["Dialect", "detect_dialect"]
+
+_DELIMITERS = (",", "\t", ";", "|", SPACES)
+_DELIMITER_NAMES = {"comma": ",", "tab": "\t", "\\t": "\t", "semicolon": ";", "space": SPACES}
+_SAMPLE_ROWS = 30
+_VALUES = ("number", "clock")
+_FILLED: tuple[CellType, ...] = ("number", "clock", "text")
+_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.I)
+_UNIT = re.compile(
+    r"[\[(].*[\])]|[munµμ]?(v|volts?|s|secs?|seconds?|g|t)|(milli|micro)(volt|second)s?|-+|%|n|"
+    r"a\.?u\.?|counts?|adc|(deg|rad|°|m)(/s\^?[2²]?)?|[\d.,]* ?hz|none|n/?a|",
+    re.I,
+)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """Attributes:
+    decimal: None where the first lines hold only whole numbers.
+    types: of each column; "missing" where the first lines leave it empty.
+    padded: rows end with a delimiter.
+    first_line: of the samples, counted from 1.
+    names, units: one for each column, or none at all.
+    preamble: the lines above the header.
+    """
+
+    delimiter: str
+    decimal: str | None
+    types: tuple[CellType, ...]
+    padded: bool
+    first_line: int
+    names: tuple[str, ...]
+    units: tuple[str, ...]
+    preamble: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def detect_dialect(
+    path: Path, head: Sequence[str], delimiter: str | None, decimal: str | None, header: bool | None
+) -> Dialect:
+    """`head` is the file's first lines. What is given is obeyed, and what is None is found."""
+    lines = {n: line for n, line in enumerate(head, 1) if line.strip(' \t,;"\u00a0')}
+    if not lines:
+        raise InputError(f"{path}: is empty. Copy it again, or move it out of the folder.")
+    if stated := _SEP_LINE.fullmatch(lines[min(lines)]):
+        delimiter = delimiter or stated[1]
+        del lines[min(lines)]
+    body = {n: line for n, line in lines.items() if not is_comment(line)}
+    notes: list[str] = []
+    delimiter = _checked(path, delimiter, decimal) or _delimiter(
+        list(body.values()), decimal, notes
+    )
+    sample = _sample(list(body.values())[-_SAMPLE_ROWS:], delimiter)
+    if not sample:
+        raise InputError(
+            f"{path}: has no rows of numbers in its first {len(head):,} lines. Give a table with "
+            "a row for each sample, and commas, semicolons, tabs or spaces between its columns."
+        )
+    check_size(path, 1, len(sample[0]))
+    types = [_column_type(column) for column in zip(*sample, strict=True)]
+    width = max(len(trimmed(row)) for row in sample)
+
+    first = _first_row(body, delimiter, types)
+    first_cells = split(body[first], delimiter)
+    above = [n for n in lines if n < first]
+    counts_columns = header is None and _counts_columns(first_cells)
+    if counts_columns and not above and _only_whole_numbers(sample, types, first_cells):
+        notes.append(
+            f"line {first} is read as samples, though it may number the columns; "
+            "if it does, set `header: true` in a manifest"
+        )
+    elif (header or counts_columns) and not above:
+        above.append(first)
+        first += 1
+    rows = [] if header is False else [_header_cells(lines[n], delimiter) for n in above[-2:]]
+    names, units = _names_and_units(rows, width, len(types))
+    if rows and not names and (header or _is_misfit(lines[above[-1]], delimiter, width)):
+        raise InputError(
+            f"{path}, line {above[-1]}: names {len(rows[-1])} columns, and the rows below have "
+            f"{width}. Correct the header; if it is a title, begin it with # or set "
+            "`header: false` in a manifest."
+        )
+    width = max(width, len(names))
+    preamble = above[: len(above) - bool(names) - bool(units)]
+    if preamble:
+        notes.append(f"the text above line {(*above, first)[len(preamble)]} is not read as samples")
+    return Dialect(
+        delimiter,
+        decimal or _decimal(sample, notes),
+        tuple(types[:width]),
+        len(types) > width,
+        first,
+        _filled(names, width),
+        _filled(units, width),
+        tuple(lines[n] for n in preamble),
+        tuple(notes),
+    )
+
+
+def _checked(path: Path, delimiter: str | None, decimal: str | None) -> str | None:
+    if decimal not in (None, ".", ","):
+        raise InputError(f"{path}: the decimal mark cannot be '{decimal}'. Give '.' or ','.")
+    if delimiter is None:
+        return None
+    delimiter = _DELIMITER_NAMES.get(delimiter.lower(), delimiter)
+    if len(delimiter) != 1 or delimiter.isalnum() or delimiter in '"\r\n.+-':
+        raise InputError(
+            f"{path}: the delimiter cannot be {delimiter!r}. Give one of , ; | tab or space."
+        )
+    return delimiter
+
+
+def _delimiter(lines: Sequence[str], decimal: str | None, notes: list[str]) -> str:
+    """The one that leaves the most digits in cells that are numbers."""
+    last = lines[-_SAMPLE_ROWS:]
+
+    def digits(delimiter: str) -> int:
+        cells = (cell for line in last for cell in split(line, delimiter))
+        return sum(sum(map(str.isdigit, cell)) for cell in cells if cell_type(cell) in _VALUES)
+
+    present = [d for d in _DELIMITERS if d == "," or any(d in line for line in last)]
+    best = max(present, key=digits)
+    rows = [line.strip() for line in last if cell_type(split(line, ",")[0]) == "number"]
+    if best != "," or not rows or not all(re.fullmatch(r"-?\d+(,\d+)?", row) for row in rows):
+        return best
+    # 1,5 is one number or two.
+    if decimal == "," or (decimal is None and any(re.search(r",0\d", row) for row in rows)):
+        return ";"
+    has_names = any(re.search(r"[^\W\d].*,", line) for line in lines)
+    if decimal is None and not has_names and any("," in row for row in rows):
+        notes.append(
+            f"a row such as {rows[0]} is read as two whole numbers; "
+            "if the comma is a decimal mark, set `decimal: ','` in a manifest"
+        )
+    return best
+
+
+def _sample(lines: Sequence[str], delimiter: str) -> list[list[str]]:
+    """The rows with numbers in them that are of the commonest length."""
+    rows = [split(line, delimiter) for line in lines]
+    rows = [row for row in rows if any(cell_type(cell) == "number" for cell in row)]
+    lengths = Counter(map(len, rows)).most_common(1)
+    return [row for row in rows if len(row) == lengths[0][0]]
+
+
+def _column_type(cells: Sequence[str]) -> CellType:
+    counts = Counter(map(cell_type, cells))
+    found = [type_ for type_ in _FILLED if counts[type_]]
+    return max(found, key=counts.__getitem__, default="missing")
+
+
+def _first_row(lines: dict[int, str], delimiter: str, types: Sequence[CellType]) -> int:
+    """The first faultless row, or the first of the faulty ones just above it.
+
+    Those must be refused in their turn, and not pass for a title.
+    """
+    start = None
+    for n, line in lines.items():
+        cells = split(line, delimiter)
+        pairs = zip(map(cell_type, cells), types, strict=False)
+        found = Counter(own for own, usual in pairs if usual != "text")
+        values = found["number"] + found["clock"]
+        if values and not found["text"] and len(cells) >= len(types):
+            return start or n
+        is_row = values > found["text"] or (found["missing"] and not found["text"] and any(cells))
+        begins_as_row = values and cell_type(cells[0]) in _VALUES and len(cells) == len(types)
+        start = (start or n) if is_row or begins_as_row else None
+    return start or min(lines)
+
+
+def _counts_columns(cells: Sequence[str]) -> bool:
+    """As in `0,1,2,3` or `time,1,2,3,label`."""
+    numbers = [cell for cell in cells if cell_type(cell) == "number"]
+    counts = ([str(start + i) for i in range(len(numbers))] for start in (0, 1))
+    return len(numbers) > 1 and numbers in counts
+
+
+def _only_whole_numbers(
+    sample: Sequence[Sequence[str]], types: Sequence[CellType], first: Sequence[str]
+) -> bool:
+    """Whether the first row could be one of the sample's."""
+    pairs = zip(first, types, strict=False)
+    if any(cell_type(cell) != usual for cell, usual in pairs if usual in _VALUES):
+        return False
+    return not any(re.fullmatch(r"-?\d*[.,]\d+.*", cell) for row in sample for cell in row)
+
+
+def _header_cells(line: str, delimiter: str) -> list[str]:
+    # A comment that holds a colon or an equals sign gives a setting, not names.
+    if is_comment(line) and re.search("[:=]", line):
+        return []
+    return trimmed(split(line.lstrip("#%/ ") if is_comment(line) else line, delimiter))
+
+
+def _names_and_units(
+    rows: Sequence[list[str]], width: int, widest: int
+) -> tuple[list[str], list[str]]:
+    def fits(row: list[str]) -> bool:
+        return width <= len(row) <= widest and 2 * sum(map(bool, row)) >= len(row)
+
+    if len(rows) == 2 and fits(rows[0]) and rows[1] and all(map(_UNIT.fullmatch, rows[1])):
+        return rows[0], rows[1]
+    return (rows[-1] if rows and fits(rows[-1]) else []), []
+
+
+def _is_misfit(line: str, delimiter: str, width: int) -> bool:
+    """Whether a line looks more like a header of the wrong length than like a title."""
+    names = sum(map(bool, split(line, delimiter)))
+    is_prose = delimiter == SPACES or is_comment(line) or line.count(", ") == names - 1 < width - 1
+    return not is_prose and names > max(1, width / 2)
+
+
+def _filled(cells: list[str], width: int) -> tuple[str, ...]:
+    return (*cells, *[""] * width)[:width] if cells else ()
+
+
+def _decimal(sample: Sequence[Sequence[str]], notes: list[str]) -> str | None:
+    numbers = [cell for row in sample for cell in row if cell_type(cell) == "number"]
+    commas, points = ([cell for cell in numbers if mark in cell] for mark in ",.")
+    if len(commas) <= len(points):
+        return "." if points else None
+    whole = len(numbers) > len(commas)
+    if whole and all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell) for cell in commas):
+        notes.append(
+            f"the comma in {commas[0]} is read as a decimal mark; "
+            "if it groups thousands, save the file without grouping"
+        )
+    return ","
