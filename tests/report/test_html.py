@@ -10,8 +10,8 @@ import pytest
 from PIL import Image
 
 from testbed.cli import main
-from testbed.experiment import open_runs
-from testbed.experiment.stored import trace_path
+from testbed.experiment import StoredRun, TrialResult, open_runs
+from testbed.experiment.stored import Entry, OfflineScores, trace_path
 from testbed.experiment.trace import Trace
 from testbed.report import animation
 from testbed.report.comparison import compare_runs
@@ -49,6 +49,7 @@ class Page(HTMLParser):
 
     def handle_starttag(self, tag, attributes):
         self.tags.append((tag, dict(attributes)))
+        self.text += " " * (tag == "td")
 
     def handle_data(self, data):
         self.text += data
@@ -182,6 +183,41 @@ def test_verdicts_are_put_in_words(runs, tmp_path, monkeypatch, verdict, sentenc
     pair |= {"tested": True, "clear": "faster" in verdict, "verdict": verdict}
     write_report(runs[:1], document, tmp_path / "report.html")
     assert sentence in " ".join(Page(tmp_path / "report.html").text.split())
+
+
+def test_subjects_and_profiles_get_their_sections(runs, tmp_path, monkeypatch):
+    monkeypatch.setattr("testbed.report.html.MAX_DRAWN_GROUPS", 1)
+    run, names = runs[0], [f"subject {number}" for number in range(7)]
+    facts = [replace(run.manifest.recordings[0], name=name, checksum=name) for name in names]
+
+    def played_by(profile, **times_s):
+        entries = [
+            Entry(
+                (TrialResult(name, decoder, 0, "completed", time_s + gap / 10, 0, 0, True),),
+                offline=OfflineScores(
+                    name,
+                    decoder,
+                    0,
+                    {"accuracy": 1 / time_s, "balanced_accuracy": 0.5, "cross_entropy": time_s},
+                    {},
+                ),
+            )
+            for gap, name in enumerate(names)
+            for decoder, time_s in times_s.items()
+        ]
+        scenario = run.manifest.scenario | {
+            "user": run.manifest.scenario["user"] | {"profile": profile},
+            "decoders": dict.fromkeys(times_s, run.manifest.scenario["decoders"][NAME]),
+        }
+        manifest = run.manifest.model_copy(update={"recordings": facts, "scenario": scenario})
+        return StoredRun(tmp_path, manifest, tuple(entries), {"user": profile})
+
+    both = [played_by("trained", a=2, b=4), played_by("novice", a=5, b=4)]
+    write_report(both, compare_runs(both), tmp_path / "report.html")
+    page = Page(tmp_path / "report.html")
+    text, sections = " ".join(page.text.split()), page.values("section", "id")
+    assert "Reversed by the profile: 1 of 1" in text and "subject 6 (synthetic) 2.6 4.6" in text
+    assert {"profiles", "subjects", "offline"} <= set(sections) and "sweeps" not in sections
 
 
 def test_failures_are_counted_and_not_drawn_as_times():
