@@ -15,7 +15,7 @@ CO_CONTRACTION_S = 1.0  # If the hand has not switched by then, it will not.
 class TwoSiteSkill(Skill):
     """Co-contract until the hand takes the right shape; then close and open it directly."""
 
-    _failures = _squeezes = 0
+    _failures = _squeezes = _pauses = 0
 
     def open(self) -> Doing[None]:
         mind, attempt = self.mind, 0
@@ -30,6 +30,8 @@ class TwoSiteSkill(Skill):
         self._squeezes *= attempt > 0
         before = self._shape(mind.seen)
         if before != grip:
+            # Two co-contractions count as one unless the muscles go quiet in between.
+            yield from mind.wait(mind.profile.pause_s * self._pauses)
             yield from mind.contract(CO_CONTRACTION, self._failures)
             limit_s = CO_CONTRACTION_S + mind.profile.reaction_s
             switched = yield from mind.wait_for(
@@ -37,12 +39,14 @@ class TwoSiteSkill(Skill):
             )
             mind.relax()
             self._failures = 0 if switched else self._failures + 1
+            self._pauses = 2 if switched else 3
         if self._shape(mind.seen) == grip:
             yield from mind.wait_for(is_quiet, self._grip_s)
         return self._shape(mind.seen) == grip
 
     def close(self, grip: str) -> Doing[bool]:
         self._squeezes += 1
+        self._pauses = 0
         return (yield from self._squeeze(CLOSE, grip, self._squeezes - 1))
 
     def _is_open(self, sight: Sight) -> bool:
