@@ -1,33 +1,40 @@
 """MATLAB files: their variables, or one message about why there are none."""
 
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from testbed.arrays import Floats
+from testbed.data.readers import hdf5, mat5
+from testbed.data.readers.guards import opened
 from testbed.errors import InputError
 
 __all__ = ["load_variables", "table", "variable_names"]
 
+_KIND = "a MATLAB file of version 5 or later"
+_HDF5_MARK = b"\x89HDF"
+
 
 def variable_names(path: Path) -> list[str]:
-    from scipy.io import whosmat
-
-    with _opened(path) as file:
-        return [name for name, _, _ in whosmat(file)]
+    with opened(path, _KIND) as file:
+        return hdf5.names(file) if _is_hdf5(file) else mat5.names(file)
 
 
-def load_variables(path: Path, names: Sequence[str]) -> dict[str, Any]:
-    """Those of `names` that the file has."""
-    from scipy.io import loadmat
+def load_variables(
+    path: Path, names: Sequence[str], *, single: bool = False, notes: list[str] | None = None
+) -> dict[str, Any]:
+    """Those of `names` that the file has, in SciPy's form whatever the file's version.
 
-    with _opened(path) as file:
-        contents = loadmat(file, variable_names=list(names))
-    return {name: contents[name] for name in names if name in contents}
+    Args:
+        single: read tables straight into float32, which halves the memory of doubles.
+        notes: receives what was skipped.
+    """
+    with opened(path, _KIND) as file:
+        if _is_hdf5(file):
+            return hdf5.load(path, file, names, [] if notes is None else notes, single)
+        return mat5.load(path, file, names, single)
 
 
 def table(path: Path, name: str, value: Any) -> Floats:
@@ -39,22 +46,12 @@ def table(path: Path, name: str, value: Any) -> Floats:
         )
     with np.errstate(over="ignore"):
         numbers = np.ascontiguousarray(value, dtype=np.float32)
-    if not np.isfinite(numbers).all():
+    if not np.isfinite([numbers.min(), numbers.max()]).all():
         row, column = np.argwhere(~np.isfinite(numbers))[0] + 1
         raise InputError(f"{path}, {name}({row}, {column}): not a finite number. Fill the gap.")
     return numbers
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[BinaryIO]:
-    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-        try:
-            yield file
-        except NotImplementedError:
-            raise InputError(
-                f"{path}: a MATLAB 7.3 file. Save it again with save(..., '-v7')."
-            ) from None
-        except Exception:  # SciPy reports damage through a dozen unrelated types.
-            raise InputError(
-                f"{path}: damaged, cut short or not a MATLAB file. Copy or download it again."
-            ) from None
+def _is_hdf5(file: BinaryIO) -> bool:
+    start = file.read(516)
+    return _HDF5_MARK in (start[:4], start[512:])

@@ -1,6 +1,6 @@
-"""NinaPro files in the layouts of DB1 and DB8, which do not state their rate."""
+"""NinaPro files in the layouts of DB1 to DB8, most of which do not state their rate."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import permutations
 from pathlib import Path
@@ -10,12 +10,13 @@ import numpy as np
 from testbed.arrays import Floats
 from testbed.data.glove import SENSOR_COUNTS, digit_positions, return_start
 from testbed.data.labelling import labelled_takes
+from testbed.data.limits import MAX_RATE_HZ
 from testbed.data.movements import digit_actions
-from testbed.data.readers.matlab import load_variables, table
+from testbed.data.readers.matlab import load_variables, table, variable_names
 from testbed.data.recording import Recording, Take
 from testbed.errors import InputError
 
-__all__ = ["read"]
+__all__ = ["read", "recognises"]
 
 _IMU = ("acc", "gyro", "mag")
 _AXES = 3
@@ -26,15 +27,21 @@ _FINGERS = tuple(
     for way in ("close", "open")
 )
 _THUMB = ("thumb-open", "thumb-close", "rotator-open", "rotator-close")
+# The exercises of Atzori et al. (2014), by label. The fist is left numbered, so that power is
+# one grasp when a person's exercises are joined.
+_DIGIT_EXERCISE = dict(enumerate(_FINGERS + _THUMB, 1))
+_POSTURES = {5: "open", 7: "pointer", 13: "wrist-flexion", 14: "wrist-extension"}
+_GRASPS = {5: "power", 13: "tripod", 17: "lateral"}  # Power is the medium wrap.
+_POSTURE_COUNT = 17
 
 
 @dataclass(frozen=True)
 class _Database:
-    """`movements` are those of exercise 1, from label 1 on."""
+    """`exercises` has the names of each exercise's labels, from exercise 1 on."""
 
     name: str
-    rate_hz: float
-    movements: tuple[str, ...]
+    rate_hz: float | None
+    exercises: tuple[Mapping[int, str], ...] = ()
     envelope: bool = False
     returns: Mapping[str, str] = field(default_factory=dict)  # The name of each way back.
 
@@ -47,24 +54,44 @@ _DB8_DIGITS = (
     "ring-close+little-close",
 )
 _DB8_GRIPS = ("pointer", "power", "lateral", "tripod")
-_DB1 = _Database("DB1", 100, _FINGERS + _THUMB, envelope=True)
+_THREE_EXERCISES = (_DIGIT_EXERCISE, _POSTURES, _GRASPS)
+_COUNTED_ON = (_POSTURES, {_POSTURE_COUNT + label: name for label, name in _GRASPS.items()})
+_UNKNOWN = _Database("of an unknown layout", None)
+_DB1 = _Database("DB1", 100, _THREE_EXERCISES, envelope=True)
+_DB2 = _Database("DB2 or DB3", 2000, _COUNTED_ON)
+_DB4 = _Database("DB4", 2000, _THREE_EXERCISES)
+_DB5 = _Database("DB5", 200, _THREE_EXERCISES)
+_DB6 = _Database("DB6", 2000)
+_DB7 = _Database("DB7", 2000, _COUNTED_ON)
 _DB8 = _Database(
     "DB8",
     2000,
-    _DB8_DIGITS + _DB8_GRIPS,
+    (dict(enumerate(_DB8_DIGITS + _DB8_GRIPS, 1)),),
     returns={name: name.replace("close", "open") for name in _DB8_DIGITS}
     | dict.fromkeys(_DB8_GRIPS, "open"),
 )
 
 
-def read(path: Path) -> Recording:
-    variables = load_variables(path, (*_SIGNALS, "exercise"))
+def recognises(names: Collection[str]) -> bool:
+    """Whether a .mat file with these variables is NinaPro's, and not just one that has `emg`."""
+    companions = ("repetition", "exercise", "glove", "acc")
+    is_cued = "stimulus" in names and any(name in names for name in companions)
+    return "emg" in names and ("restimulus" in names or is_cued)
+
+
+def read(path: Path, rate_hz: float | None = None) -> Recording:
+    """`rate_hz`, from a manifest, comes before the file's `frequency` and the layout's rate."""
+    present = variable_names(path)
+    variables = load_variables(path, (*_SIGNALS, "exercise", "frequency"), single=True)
     exercise = int(table(path, "exercise", variables.pop("exercise", [[1]]))[0, 0])
     labels = "restimulus" if np.size(variables.get("restimulus", [])) else "stimulus"
     wanted = ["emg", labels, *(n for n in ("glove", *_IMU) if np.size(variables.get(n, [])))]
     signals = {name: table(path, name, variables.pop(name, None)) for name in wanted}
-    database = _database(path, signals)
-    notes = [f"read as NinaPro {database.name}, at {database.rate_hz:g} Hz"]
+    database = _database(signals, present)
+    rate_hz = rate_hz or _rate_hz(path, variables, database, signals["emg"].shape[1])
+    notes = [f"read as NinaPro {database.name}, at {rate_hz:g} Hz"]
+    if database is _DB6 and signals["emg"].shape[1] == 16:
+        _drop_empty_sensors(signals, notes)
     if labels == "stimulus":
         notes.append("no restimulus: labelled by the cues, which run ahead of the movements")
     signals[labels] = _label_column(path, labels, signals[labels])
@@ -74,20 +101,20 @@ def read(path: Path) -> Recording:
         notes.append(f"unequal lengths: trimmed by up to {extra} samples, to that of {shortest}")
         signals = {name: signal[: lengths[shortest]] for name, signal in signals.items()}
 
-    names = dict(enumerate(database.movements, 1)) if exercise == 1 else {}
+    names = _movement_names(database, exercise, signals[labels], notes)
     takes = labelled_takes(
         signals[labels][:, 0].astype(int),
         lambda label: names.get(label, f"exercise-{exercise}-movement-{label}"),
     )
     glove = _glove(path, signals["glove"]) if "glove" in signals else None
-    if glove is not None and database is _DB1:
+    if glove is not None and names is _DIGIT_EXERCISE:
         takes = _with_thumb_directions(takes, glove, notes)
     if glove is not None and database.returns:
         takes = _with_returns(takes, glove, database.returns, notes)
     imu, imu_sensors = _imu(signals)
     return Recording(
         path.stem,
-        database.rate_hz,
+        rate_hz,
         signals["emg"],
         tuple(takes),
         imu,
@@ -98,18 +125,67 @@ def read(path: Path) -> Recording:
     )
 
 
-def _database(path: Path, signals: Mapping[str, Floats]) -> _Database:
-    emg = signals["emg"]
-    if emg.shape[1] == 10 and emg.min() >= 0:
+def _database(signals: Mapping[str, Floats], present: Collection[str]) -> _Database:
+    channels = signals["emg"].shape[1]
+    widths = {name: signal.shape[1] for name, signal in signals.items()}
+    if channels == 10 and signals["emg"].min() >= 0:
         return _DB1
-    # DB5 has 16 channels too, at a tenth of the rate, but no gyroscope and the larger glove.
-    small_glove = "glove" in signals and signals["glove"].shape[1] == min(SENSOR_COUNTS)
-    if emg.shape[1] == 16 and ("gyro" in signals or small_glove):
+    if channels in (14, 16) and ("daytesting" in present or "reobject" in present):
+        return _DB6
+    if channels == 16 and ("gyro" in signals or widths.get("glove") == min(SENSOR_COUNTS)):
         return _DB8
-    raise InputError(
-        f"{path}, emg: {emg.shape[1]} channels in a layout whose rate is not known. Give a file "
-        "of NinaPro DB1 (10 envelopes) or DB8 (16 channels, with gyro or an 18-sensor glove)."
-    )
+    if channels == 16 and widths.get("acc") == _AXES:  # Two Myo bands, with one accelerometer.
+        return _DB5
+    if channels == 12 and "gyro" in signals:
+        return _DB7
+    if channels in (10, 12) and widths.get("acc") in (_AXES * channels, _AXES * 12):
+        return _DB2  # Two people in DB3 had room for only ten sensors.
+    if channels == 12 and "acc" not in signals and "sensor" in present:
+        return _DB4
+    return _UNKNOWN
+
+
+def _rate_hz(
+    path: Path, variables: Mapping[str, Floats], database: _Database, channels: int
+) -> float:
+    if np.size(variables.get("frequency", [])):
+        stated = table(path, "frequency", variables["frequency"])
+        if stated.size > 1 or not 0 < stated.item() <= MAX_RATE_HZ:
+            raise InputError(
+                f"{path}, frequency: should be one rate, up to {MAX_RATE_HZ:,} Hz. Correct it, or "
+                "give the rate in a manifest, with a line such as 'rate_hz: 2000'."
+            )
+        return float(stated.item())
+    if database.rate_hz is None:
+        raise InputError(
+            f"{path}, emg: {channels} channels in a layout unlike NinaPro DB1 to DB8, so the rate "
+            "is not known. Give it in a manifest, with a line such as 'rate_hz: 2000'."
+        )
+    return database.rate_hz
+
+
+def _drop_empty_sensors(signals: dict[str, Floats], notes: list[str]) -> None:
+    """DB6 keeps its 14 sensors in 16 columns."""
+    used = signals["emg"].any(axis=0)
+    if used.any() and not used.all():
+        empty = ", ".join(map(str, np.flatnonzero(~used) + 1))
+        notes.append(f"left out the empty columns of emg: {empty}")
+        signals["emg"] = signals["emg"].compress(used, axis=1)
+        if "acc" in signals and signals["acc"].shape[1] == _AXES * len(used):
+            signals["acc"] = signals["acc"].compress(used.repeat(_AXES), axis=1)
+
+
+def _movement_names(
+    database: _Database, exercise: int, labels: Floats, notes: list[str]
+) -> Mapping[int, str]:
+    names = dict(enumerate(database.exercises, 1)).get(exercise, {})
+    if database in (_DB4, _DB5):
+        # Their files do not always number the exercises in the order of the protocol.
+        names = dict(zip((12, 17, 23), _THREE_EXERCISES, strict=True)).get(int(labels.max()), {})
+    if names is _COUNTED_ON[1] and ((labels > 0) & (labels <= _POSTURE_COUNT)).any():
+        notes.append(f"the labels of exercise 2 should start at {_POSTURE_COUNT + 1}: not named")
+        return {}
+    return names
 
 
 def _label_column(path: Path, name: str, labels: Floats) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BaseModel, Field, ValidationError
 
 from testbed.data.movements import DIGITS
+from testbed.data.readers.numpy_files import load_archive
 from testbed.data.recording import Recording, Take
 from testbed.errors import InputError
 
@@ -78,14 +79,10 @@ def is_synthetic(path: Path) -> bool:
 
 
 def _arrays(path: Path, names: tuple[str, ...]) -> dict[str, Any]:
-    with path.open("rb") as file:
-        try:
-            with np.load(file, allow_pickle=False) as archive:
-                return {name: np.asarray(archive[name]) for name in names if name in archive}
-        except Exception:  # zipfile, zlib and NumPy each have their own ways to report damage.
-            raise InputError(
-                f"{path}: damaged, cut short or not an archive of plain arrays. Copy it again."
-            ) from None
+    arrays = load_archive(path, names)
+    if any(array is None for array in arrays.values()):
+        raise InputError(f"{path}: not an archive of plain arrays. {_MEND}")
+    return arrays
 
 
 def _header(path: Path, arrays: dict[str, Any]) -> Header:
