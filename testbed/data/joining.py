@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from statistics import mode
 
 import numpy as np
 
@@ -12,13 +13,19 @@ from testbed.errors import InputError
 
 __all__ = ["joined"]
 
+RATE_TOLERANCE = 0.02  # Rates that come from time stamps differ a little from file to file.
+
 
 def joined(pieces: Mapping[Path, Recording]) -> Recording:
     """Takes keep their repetition numbers. A glove or an IMU is kept if every piece has it."""
-    first_path, first = next(iter(pieces.items()))
+    # The usual file is the measure, so that the odd one is blamed even if it comes first.
+    channels = mode(piece.channels for piece in pieces.values())
+    first_path, first = next(item for item in pieces.items() if item[1].channels == channels)
+    if len(pieces) == 1:
+        return first
     takes, start = [], 0
     for path, piece in pieces.items():
-        if (piece.channels, piece.rate_hz) != (first.channels, first.rate_hz):
+        if piece.channels != channels or abs(piece.rate_hz / first.rate_hz - 1) > RATE_TOLERANCE:
             raise InputError(
                 f"{path}: has {piece.channels} channels at {piece.rate_hz:g} Hz, but "
                 f"{first_path.name} has {first.channels} at {first.rate_hz:g} Hz. "

@@ -9,9 +9,10 @@ import numpy as np
 
 from testbed.arrays import Ints
 from testbed.data.activity import log_power, raised_span
+from testbed.data.gaps import mended
 from testbed.data.recording import REST, Recording, Take
 
-__all__ = ["cued_takes", "labelled_takes", "relabel"]
+__all__ = ["cued_takes", "labelled_takes", "lead_s", "relabel"]
 
 FRAME_S = 0.02
 USUAL_LAG_S = 0.35
@@ -34,18 +35,22 @@ def cued_takes(
     repetition's signal has a say in another's samples.
     """
     cues_s = [index * (contraction_s + rest_s) for index in range(repetitions)]
-    lead_s = rest_s / 2 - min(USUAL_LAG_S, rest_s / 4)
 
     def sample(time_s: float) -> int:
         return min(block.start + round(time_s * rate_hz), block.stop)
 
-    cuts = [block.start, *(sample(cue_s - lead_s) for cue_s in cues_s[1:]), block.stop]
+    cuts = [block.start, *(sample(cue_s - lead_s(rest_s)) for cue_s in cues_s[1:]), block.stop]
     takes = []
     for index, cue_s in enumerate(cues_s):
         begin, end = cuts[index : index + 2]
         active = (end, end) if movement == REST else (sample(cue_s), sample(cue_s + contraction_s))
         takes.append(Take(movement, index + 1, begin, *active, end))
     return takes
+
+
+def lead_s(rest_s: float) -> float:
+    """How long before a cue its take begins."""
+    return rest_s / 2 - min(USUAL_LAG_S, rest_s / 4)
 
 
 def labelled_takes(labels: Ints, name_of: Callable[[int], str]) -> list[Take]:
@@ -67,6 +72,7 @@ def labelled_takes(labels: Ints, name_of: Callable[[int], str]) -> list[Take]:
 
 def relabel(recording: Recording) -> Recording:
     """Move each take's onset and offset from the cues to the activity in its own samples."""
+    recording = mended(recording)
     takes, unclear, lags = [], [], []
     for cued in recording.takes:
         take = cued

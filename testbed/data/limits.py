@@ -6,6 +6,8 @@ MAX_CHANNELS = 2048
 MAX_SAMPLES = 500_000_000
 MAX_VALUES = 8_000_000_000  # 256 channels for an hour at 2 kHz are 1.8 billion.
 MAX_RATE_HZ = 100_000
+MAX_TAKES = 100_000
+MAX_FILES = 200_000
 
 
 def check_size(place: object, samples: int, columns: int) -> None:

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from testbed.data.catalogue import bundled_recipes, public_sets
+from testbed.data.manifest import is_manifest
 from testbed.data.readers import FORMATS, format_of, read_recording
+from testbed.data.readers.described import described
 from testbed.data.readers.flexemg import GRID_FILE
 from testbed.data.readers.folder import Layout
 from testbed.data.readers.layouts import LAYOUTS
@@ -15,13 +17,18 @@ from testbed.errors import InputError, unknown_name
 
 __all__ = ["RecordingSource", "find_recordings", "load_recordings"]
 
+_USUAL_SUFFIXES = (".mat", ".npz")
+_BESIDE_SIGNALS = re.compile(
+    r"(readme|licen[cs]e|notes|participants|.*_(events|channels|electrodes|scans))\.(txt|tsv)", re.I
+)
+
 
 @dataclass(frozen=True)
 class RecordingSource:
     """A recording that has not been read yet: small enough to send to a worker process.
 
     One that is spread over several `files` has a `layout`. Its `path` is then their folder, or
-    the first of them where subjects share a folder.
+    the first of them where subjects share a folder, or their manifest.
     """
 
     name: str
@@ -60,7 +67,7 @@ def find_recordings(source: str | Path, base: Path = Path()) -> list[RecordingSo
         if path.is_dir():
             return _in_folder(path)
         if path.is_file():
-            return [_source(path)]
+            return _in_manifest(path) if is_manifest(path) else [_source(path)]
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from error
     if Path(source).suffix or Path(source).name != str(source):
@@ -88,6 +95,19 @@ def _in_catalogue(name: str) -> list[RecordingSource]:
     return [RecordingSource(f"{set_name}/{stem}", path) for stem, path in wanted.items()]
 
 
+def _in_manifest(path: Path) -> list[RecordingSource]:
+    found = described(path)
+    sources = []
+    for subject, files in found.subjects.items():
+        name = f"{path.stem}/{subject}" if subject else f"{path.parent.name}/{path.stem}"
+        format_ = format_of(files[0])
+        made = found.manifest.synthetic or (format_ and format_.is_synthetic(files[0]))
+        if made and "synthetic" not in name:
+            name += " (synthetic)"
+        sources.append(RecordingSource(name, path, found.layout, tuple(files)))
+    return sources
+
+
 def _in_folder(folder: Path) -> list[RecordingSource]:
     spread = [source for layout in LAYOUTS for source in _subjects(folder, layout)]
     claimed = {path for source in spread for path in source.files}
@@ -98,11 +118,16 @@ def _in_folder(folder: Path) -> list[RecordingSource]:
         if path not in claimed and not (spread and path.name == GRID_FILE)
         if (format_ := format_of(path)) and format_.holds_signals
     ]
+    files = [path for path in files if not _BESIDE_SIGNALS.fullmatch(path.name)]
+    usual = [path for path in files if path.suffix.lower() in _USUAL_SUFFIXES]
+    if usual or spread:  # A table beside these is a list of subjects or of results.
+        files = usual
     if not files and not spread:
         suffixes = ", ".join(s for f in FORMATS if f.holds_signals for s in f.suffixes)
         raise InputError(
             f"{folder}: no recordings here. Give a folder of {suffixes} files, "
-            "or a contraction-intensity, 3DC or flexemg folder with its files' own names."
+            "a contraction-intensity, 3DC or flexemg folder with its files' own names, "
+            "or a manifest."
         )
     stems = [path.stem for path in files]
     return spread + [_source(path, keep_suffix=stems.count(path.stem) > 1) for path in files]

@@ -30,9 +30,12 @@ def folds(recording: Recording, held_out: Sequence[int] | None = None) -> list[F
     """
     repetitions = recording.repetitions
     if len(repetitions) < 2:
+        unread = (
+            "" if repetitions else " If the file has labels, name them in a manifest: `label:`."
+        )
         raise InputError(
             f"{recording.name}: has {'one' if repetitions else 'no'} labelled repetition. "
-            "Record at least two of each movement: one to train on and one to hold out."
+            f"Record at least two of each movement: one to train on and one to hold out.{unread}"
         )
     # A view of some repetitions, such as a fold's training side, is split like any other.
     if held_out is None and set() < set(recording.held_out) < set(repetitions):
@@ -57,7 +60,8 @@ def require_movements(recording: Recording, needed: Iterable[str]) -> None:
         raise InputError(
             f"{recording.name}: has no {_listed(missing)}. It has "
             f"{_listed(present) or 'no labelled movement'}. "
-            "Use another recording, or a task that needs only those."
+            "Use another recording, or a task that needs only those. "
+            f"If one of them is {missing[0]}, say so under `movements:` in a manifest."
         )
 
 

@@ -5,8 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from testbed.data.gaps import mended
 from testbed.data.joining import joined
 from testbed.data.recording import REST, Recording, Take
+from testbed.data.splits import folds
 from testbed.errors import InputError
 
 __all__ = ["Layout"]
@@ -24,8 +26,9 @@ class Layout:
             where the path gives them, `part`, `repetition`, `label` and `effort` (in percent).
         read_file: one file's signals; with its takes, unless the pattern has a `label`.
         movements: the movement that each `label` stands for.
-        parts: the values of `part`, in lower case. Repetitions are numbered on through them,
-            and those of the last are held out.
+        parts: the values of `part`, in lower case. Repetitions are numbered on through them.
+        held_parts: the parts that are held out; by default the last.
+        held_repetitions: held out as well, by number.
     """
 
     glob: str
@@ -33,6 +36,9 @@ class Layout:
     read_file: Callable[[Path], Recording]
     movements: tuple[tuple[str, str], ...] = ()
     parts: tuple[str, ...] = ("",)
+    held_parts: tuple[str, ...] | None = None
+    held_repetitions: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def subjects(self, folder: Path) -> dict[str, list[Path]]:
         """Each subject's files, found by name alone."""
@@ -55,6 +61,8 @@ class Layout:
                 for path in files
                 if self._fields(path).get("part", "").lower() == part
             }
+            if "?P<repetition>" not in self.pattern:
+                own = _counted_on(own)
             lowest = min((n for piece in own.values() for n in piece.repetitions), default=1)
             shift = last + (lowest == 0)
             for path, piece in own.items():
@@ -62,8 +70,13 @@ class Layout:
                 pieces[path] = replace(piece, takes=takes)
                 numbered.setdefault(part, set()).update(pieces[path].repetitions)
             last = max(numbered.get(part, ()), default=last)
-        held_out = numbered.get(self.parts[-1], set()) if len(numbered) > 1 else set()
-        return replace(joined(pieces), held_out=tuple(sorted(held_out)))
+        held_parts = self.parts[-1:] if self.held_parts is None else self.held_parts
+        held_out = {n for part in held_parts if len(numbered) > 1 for n in numbered.get(part, ())}
+        whole = joined(pieces)
+        if self.held_repetitions:
+            folds(replace(whole, name=str(files[0])), self.held_repetitions)  # Or refuse them.
+        held = tuple(sorted({*held_out, *self.held_repetitions})) or whole.held_out
+        return replace(whole, held_out=held, notes=(*whole.notes, *self.notes))
 
     def _fields(self, path: Path) -> Mapping[str, str]:
         match = re.search(f"(?:^|/){self.pattern}$", path.as_posix(), re.IGNORECASE)
@@ -75,6 +88,7 @@ class Layout:
             movement, end = self._movement(path, fields), len(piece.emg)
             take = Take(movement, 1, 0, end if movement == REST else 0, end, end)
             piece = replace(piece, takes=(take,), notes=(*piece.notes, _UNMARKED))
+        piece = mended(piece)
         if "repetition" in fields:
             number = int(fields["repetition"])
             piece = replace(piece, takes=tuple(replace(t, repetition=number) for t in piece.takes))
@@ -90,3 +104,19 @@ class Layout:
             )
         has_effort = "effort" in fields and movement != REST
         return f"{movement}@{int(fields['effort'])}" if has_effort else movement
+
+
+def _counted_on(pieces: Mapping[Path, Recording]) -> dict[Path, Recording]:
+    """Where every file numbers its repetitions from the start, go on from the file before."""
+    last: dict[str, int] = {}
+    counted = {}
+    for path, piece in pieces.items():
+        before = {t.movement: 0 for t in piece.takes} | last
+        restarts = any(take.repetition <= before[take.movement] for take in piece.takes)
+        takes = tuple(
+            replace(t, repetition=t.repetition + restarts * before[t.movement]) for t in piece.takes
+        )
+        for take in takes:
+            last[take.movement] = max(take.repetition, last.get(take.movement, 0))
+        counted[path] = replace(piece, takes=takes)
+    return counted

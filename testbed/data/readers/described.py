@@ -1,0 +1,152 @@
+"""The files that a manifest describes: one, one for each subject, or many for each."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from testbed.config import Document
+from testbed.data.columns import listed
+from testbed.data.limits import MAX_FILES
+from testbed.data.manifest import IGNORE, Manifest
+from testbed.data.readers import read_unmended
+from testbed.data.readers.folder import Layout
+from testbed.data.recording import Recording
+from testbed.errors import unknown_name
+
+__all__ = ["Described", "described"]
+
+_FIELDS = {
+    "subject": r"[^/]+?",
+    "part": r"[^/]+?",
+    "label": r"[^/]+?",
+    "repetition": r"\d{1,6}",
+    "effort": r"\d{1,3}",
+}
+_TOKEN = re.compile(r"(\{[^{}]*\}|\*+|\?)")
+_MAX_TOKENS = 10
+
+Fields = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Described:
+    """Each subject's files, and how to make one recording of them. A lone subject is ""."""
+
+    manifest: Manifest
+    subjects: dict[str, list[Path]]
+    layout: Layout
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """A class and not a closure, so that it can be sent to a worker."""
+
+    manifest: Manifest
+
+    def __call__(self, path: Path) -> Recording:
+        return read_unmended(path, self.manifest)
+
+
+def described(path: Path) -> Described:
+    """Read the manifest and find its files, without reading them."""
+    document = Document.read(path)
+    manifest = document.validate(Manifest)
+    root, template = _split(path.parent, manifest.files)
+    pattern = _pattern(document, template)
+    files = _matching(document, root, template, pattern)
+    movements = _movements(document, manifest, files)
+    files = {f: v for f, v in files.items() if movements.get(v.get("label", "")) != IGNORE}
+    if not files:
+        raise document.error(["movements"], "names no label that a file has. Name some of them.")
+    parts = sorted({fields.get("part", "").lower() for fields in files.values()})
+    held = [part.lower() for part in manifest.held_out or ()]
+    if parts != [""] and (unknown := [part for part in held if part not in parts]):
+        raise document.error(["held_out"], unknown_name("part", unknown[0], parts))
+    if parts == [""] and not all(re.fullmatch(r"\d{1,6}", number) for number in held):
+        raise document.error(
+            ["held_out"], "should be repetition numbers, as `files` has no {part}."
+        )
+    if held and set(held) == set(parts):
+        raise document.error(["held_out"], "leaves no part to train on. Hold out fewer.")
+    subjects: dict[str, list[Path]] = {}
+    for file, fields in files.items():
+        alone = file.relative_to(root).with_suffix("").as_posix() if len(files) > 1 else ""
+        subjects.setdefault(fields.get("subject", "") if fields else alone, []).append(file)
+    named_by_file = any("label" in fields for fields in files.values())
+    own = manifest
+    if named_by_file and manifest.label is None:
+        own = manifest.model_copy(update={"label": ()})
+    layout = Layout(
+        template,
+        pattern,
+        _Reader(own),
+        tuple(movements.items()),
+        tuple(sorted(parts, key=lambda part: part in held)),
+        held_parts=tuple(part for part in held if part in parts),
+        held_repetitions=tuple(map(int, held)) if parts == [""] else (),
+    )
+    if skipped := [k for k in movements if manifest.movement(k) is None]:
+        note = f"left out, as `movements` does not name them: labels {listed(skipped)}"
+        layout = replace(layout, notes=(note,))
+    return Described(manifest, subjects, layout)
+
+
+def _split(folder: Path, files: str) -> tuple[Path, str]:
+    """The fixed folder that the pattern starts in, and the rest of the pattern."""
+    steps = files.replace("\\", "/").split("/")
+    fixed = next((n for n, step in enumerate(steps) if _TOKEN.search(step)), len(steps) - 1)
+    start = Path("".join(f"{step}/" for step in steps[:fixed]))
+    home = start.parts[:1] == ("~",)
+    return folder / (start.expanduser() if home else start), "/".join(steps[fixed:])
+
+
+def _pattern(document: Document, template: str) -> str:
+    pieces, seen = _TOKEN.split(template), set()
+    if len(pieces) // 2 > _MAX_TOKENS:
+        raise document.error(["files"], f"has over {_MAX_TOKENS} fields and stars. Use fewer.")
+    for index, piece in enumerate(pieces):
+        name = piece[1:-1].strip().lower()
+        if index % 2 == 0:
+            pieces[index] = re.escape(piece)
+        elif not piece.startswith("{"):
+            pieces[index] = "[^/]" if piece == "?" else "[^/]*"
+        elif name not in _FIELDS:
+            raise document.error(["files"], unknown_name("field", name, _FIELDS))
+        else:
+            pieces[index] = f"(?P={name})" if name in seen else f"(?P<{name}>{_FIELDS[name]})"
+            seen.add(name)
+    return "".join(pieces)
+
+
+def _matching(document: Document, root: Path, template: str, pattern: str) -> dict[Path, Fields]:
+    paths = [root]
+    for step in template.split("/"):  # By hand, as a glob minds the case of letters.
+        form = re.compile(".*".join(map(re.escape, _TOKEN.split(step)[::2])), re.IGNORECASE)
+        inside = (path for folder in paths if folder.is_dir() for path in folder.iterdir())
+        paths = [p for p in inside if form.fullmatch(p.name) and not p.name.startswith(".")]
+        if len(paths) > MAX_FILES:
+            raise document.error(["files"], f"matches over {MAX_FILES:,} files. Narrow it.")
+    files: dict[Path, Fields] = {}
+    for path in sorted(paths, key=lambda p: re.sub(r"\d+", lambda n: n[0].zfill(12), str(p))):
+        match = re.fullmatch(pattern, path.relative_to(root).as_posix(), re.IGNORECASE)
+        if match and path.is_file() and path != Path(document.name):
+            files[path] = match.groupdict()
+    if not files:
+        message = f"no file matches {root / template}. Give a path from the manifest's folder."
+        raise document.error(["files"], message)
+    return files
+
+
+def _movements(
+    document: Document, manifest: Manifest, files: Mapping[Path, Fields]
+) -> dict[str, str]:
+    labels = list(dict.fromkeys(fields["label"] for fields in files.values() if "label" in fields))
+    numbers = [label for label in labels if manifest.movement(label) is None]
+    if numbers and not manifest.movements:
+        raise document.error(
+            ["files"],
+            f"the labels {listed(numbers)} are numbers, which do not say what movement each is. "
+            f"Add a line such as `movements: {{{numbers[0]}: rest}}`.",
+        )
+    return {label: manifest.movement(label) or IGNORE for label in labels}
