@@ -52,11 +52,14 @@ def decode_text(raw: bytes) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
+def encoding_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return detect_encoding(file.read(_HEAD_BYTES))
+
+
 def open_text(path: Path, encoding: str | None = None) -> TextIO:
     """Open a file of any size, with line ends as `\\n`."""
-    if encoding is None:
-        with path.open("rb") as file:
-            encoding = detect_encoding(file.read(_HEAD_BYTES))
+    encoding = encoding or encoding_of(path)
     try:
         # A Windows file passes for UTF-8 until its first accent, which may come late.
         return path.open(

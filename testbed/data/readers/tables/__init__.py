@@ -1,7 +1,9 @@
 """Delimited text as people and devices save it: CSV, TSV, Delsys Trigno, OpenBCI and Myo."""
 
+import re
 from pathlib import Path
 
+from testbed.config.text import encoding_of
 from testbed.data.contents import Contents, Kind, Stream
 from testbed.data.readers.tables.devices import device_of, stated_rate_hz
 from testbed.data.readers.tables.dialect import Dialect, detect_dialect
@@ -39,6 +41,18 @@ def read_contents(
         if streams != (stream,):
             return Contents(device.name, streams, notes=tuple(notes))
     notes = [*dialect.notes, *table.notes]
+    notes += [
+        f"column {stream.columns[column]} is read as text: {texts[0][:40]!r} is not a plain number"
+        for column, texts in table.texts
+        if texts and all(re.match(r"[-+(]?\d", text) for text in texts)
+    ]
+    words = [*dialect.names, *(text for _, texts in table.texts for text in texts)]
+    accented = next((word for word in words if not word.isascii()), None)
+    if accented and encoding is None and encoding_of(path) == "cp1252":
+        notes.append(
+            f"not Unicode, so read as Western European; if {accented[:40]!r} looks wrong, "
+            "set `encoding` in a manifest"
+        )
     if stream.rate_hz:
         notes.append(f"the text above the table gives the rate as {stream.rate_hz:g} Hz")
     return Contents("delimited text", (stream,), notes=tuple(notes))

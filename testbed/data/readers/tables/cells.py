@@ -11,6 +11,7 @@ CellType = Literal["number", "clock", "text", "missing"]
 
 SPACES = " "  # As a delimiter: any run of spaces and tabs.
 _COMMENTS = ("#", "%", "//")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])|#{3,}[,;\t]\s*-?\d")
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null"})
 _NUMBER = re.compile(
     r"[-+\u2212]?(([0-9]+(\.[0-9]*|,[0-9]+)?|[.,][0-9]+)(e[-+]?[0-9]+)?|inf)", re.I
@@ -75,4 +76,4 @@ def clock_s(cell: str) -> float | None:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(_COMMENTS) and line.lstrip()[:4].lower() not in _MISSING
+    return line.lstrip().startswith(_COMMENTS) and not _SPREADSHEET_ERROR.match(line.lstrip())

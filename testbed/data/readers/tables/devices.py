@@ -60,7 +60,8 @@ def stated_rate_hz(preamble: Sequence[str]) -> float | None:
 def _myo(path: Path, dialect: Dialect, table: Stream, notes: list[str]) -> tuple[Stream, ...]:
     """Samples come in pairs with one stamp, in microseconds, which tells when they arrived."""
     stamps_s, emg = table.values[:, 0] / 1e6, table.values[:, 1:]
-    if not stamps_s[0] > 1e9 or np.abs(emg).max() > 128 or (emg % 1 > 0).any():
+    stamps_s = stamps_s[stamps_s > 1e9]  # They count from 1970.
+    if not stamps_s.size or np.abs(emg).max() > 128 or (emg % 1 > 0).any():
         return (table,)  # Only the names are the Myo's.
     span_s = float(stamps_s[-1] - stamps_s[0])
     if abs(span_s - len(emg) / _MYO_RATE_HZ) > 0.25 + 0.05 * span_s:
@@ -96,18 +97,26 @@ def _trigno(path: Path, dialect: Dialect, table: Stream, notes: list[str]) -> tu
     stated = {match[1].lower(): float(match[2].replace(",", ".")) for match in labels}
     groups: dict[tuple[Kind, float, float], list[int]] = {}
     lengths: dict[int, int] = {}
-    for column, name in enumerate(table.columns):
+    texts = dict(table.texts)
+    for column, name in enumerate(dialect.names):
         if _TRIGNO_TIME.fullmatch(name):
+            if column in texts:
+                raise InputError(
+                    f"{path}, column {column + 1}: {texts[column][0][:40]!r} is not a time in "
+                    "seconds. Export the file again."
+                )
             times_s = _until_padding(table.values[:, column])
-        elif len(times_s) < 2:
+            first = int(np.isnan(times_s).argmin()) if len(times_s) else 0
+        elif len(times_s) - first < 2 or column in texts:
             notes.append(f"{name} has no samples, and is left out")
         else:
-            measured_hz = (len(times_s) - 1) / float(times_s[-1] - times_s[0])
+            measured_hz = (len(times_s) - 1 - first) / float(times_s[-1] - times_s[first])
             rate_hz = stated.get(name.lower(), measured_hz)
             if not abs(rate_hz / measured_hz - 1) < 0.01:
                 notes.append(f"{name} is said to be at {rate_hz:g} Hz, but its times are followed")
                 rate_hz = measured_hz
-            key = (_signal_kind(name), float(f"{rate_hz:.7g}"), float(times_s[0]))
+            start_s = round(float(times_s[first]) - first / rate_hz, 6)
+            key = (_signal_kind(name), float(f"{rate_hz:.7g}"), start_s)
             groups.setdefault(key, []).append(column)
             lengths[column] = len(times_s)
     if not groups:
@@ -131,6 +140,6 @@ def _trigno(path: Path, dialect: Dialect, table: Stream, notes: list[str]) -> tu
 
 def _until_padding(times_s: Floats) -> Floats:
     """Up to the latest time: empty cells or zeros follow it."""
-    if np.isnan(times_s[0]):
+    if np.isnan(times_s).all():
         return times_s[:0]
     return times_s[: np.nanargmax(times_s) + 1]

@@ -72,7 +72,7 @@ def detect_dialect(
     sample = _sample(list(body.values())[-_SAMPLE_ROWS:], delimiter)
     if not sample:
         raise InputError(
-            f"{path}: has no rows of numbers in its first {len(head):,} lines. Give a table with "
+            f"{path}: has no rows of numbers up to line {len(head):,}. Give a table with "
             "a row for each sample, and commas, semicolons, tabs or spaces between its columns."
         )
     check_size(path, 1, len(sample[0]))
@@ -134,7 +134,10 @@ def _delimiter(lines: Sequence[str], decimal: str | None, notes: list[str]) -> s
     last = lines[-_SAMPLE_ROWS:]
 
     def digits(delimiter: str) -> int:
-        cells = (cell for line in last for cell in split(line, delimiter))
+        rows = [split(line, delimiter) for line in last]
+        if delimiter == SPACES:  # Spaces part the numbers in a sentence too.
+            rows = [row for row in rows if any(cell_type(cell) in _VALUES for cell in row[:2])]
+        cells = (cell for row in rows for cell in row)
         return sum(sum(map(str.isdigit, cell)) for cell in cells if cell_type(cell) in _VALUES)
 
     present = [d for d in _DELIMITERS if d == "," or any(d in line for line in last)]
@@ -143,7 +146,15 @@ def _delimiter(lines: Sequence[str], decimal: str | None, notes: list[str]) -> s
     if best != "," or not rows or not all(re.fullmatch(r"-?\d+(,\d+)?", row) for row in rows):
         return best
     # 1,5 is one number or two.
-    if decimal == "," or (decimal is None and any(re.search(r",0\d", row) for row in rows)):
+    has_zeros = any(re.search(r",0\d", row) for row in rows)
+    has_one_name = bool(re.fullmatch(r"[^\s,\d][^\s,]*", lines[0].strip()))
+    if decimal == "," or (decimal is None and has_zeros):
+        return ";"
+    if decimal is None and has_one_name and any("," in row for row in rows):
+        notes.append(
+            f"a row such as {rows[0]} is read as one number, since the header has one name; "
+            "if it is two, set `delimiter: ','` in a manifest"
+        )
         return ";"
     has_names = any(re.search(r"[^\W\d].*,", line) for line in lines)
     if decimal is None and not has_names and any("," in row for row in rows):

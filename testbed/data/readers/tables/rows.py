@@ -1,6 +1,7 @@
 """Lines to numbers: NumPy's parser for tidy lines, and cell by cell for the rest."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from functools import partial
 from math import nan
@@ -153,6 +154,7 @@ class RowParser:
     def _new_text(self, names: dict[str, int], cell: str) -> float | None:
         if cell_type(cell) == "missing":
             return nan
+        cell = unicodedata.normalize("NFC", cell)
         if (value := number(cell, None)) is not None:
             cell = f"{value:.15g}"  # 3 and 3.0 are one label.
         return names.setdefault(cell, len(names)) if len(names) < MAX_TEXTS else None

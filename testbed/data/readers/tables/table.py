@@ -22,6 +22,7 @@ MAX_LINE_CHARACTERS = 1_000_000
 _PIECE_CHARACTERS = 262_144
 _HEAD_LINES = 2000
 _DAY_S = 86_400
+_POWERS_OF_TEN = np.array([float(f"1e{power}") for power in range(-50, 61)])
 
 
 class _DigitsLostError(Exception):
@@ -91,7 +92,7 @@ def _filled(
         rows = parser.parse(lines[skipped:], first_line + skipped, values[:filled])
         if filled + len(rows) > len(values):
             raise InputError(f"{path}: grew while it was read. Stop the recording first.")
-        infinite += np.count_nonzero(np.isinf(rows))
+        infinite += int(np.isinf(rows).sum())
         rows[np.isinf(rows)] = np.nan
         if values.dtype == np.float32 and not _fits_float32(rows):
             raise _DigitsLostError
@@ -162,13 +163,16 @@ def _fits_float32(rows: Floats) -> bool:
         narrow = rows.astype(np.float32)
         differs = (narrow != rows) & ~np.isnan(rows)
         exact, near = rows[differs], narrow[differs].astype(np.float64)
-        scale = 10 ** (5 - np.floor(np.log10(np.abs(exact))))
+        exponents = np.floor(np.log10(np.abs(exact))).astype(int)
+        scale = _POWERS_OF_TEN[np.clip(55 - exponents, 0, 110)]
         for _ in range(4):
-            lost = ~(np.abs(np.rint(near * scale) - exact * scale) < 1e-6)
+            printed = np.rint(near * scale) / scale
+            # Beyond these, a power of ten is not exact itself.
+            slack = np.where((scale >= 1) & (scale <= 1e22), 0, 1e-15 * np.abs(exact))
+            lost = ~(np.abs(printed - exact) <= slack)
             exact, near, scale = exact[lost], near[lost], scale[lost] * 10
     return not exact.size
 
 
 def _run_past_midnight(times_s: Floats) -> None:
-    for row in np.flatnonzero(np.diff(times_s) < 60 - _DAY_S)[:1]:
-        times_s[row + 1 :] += _DAY_S
+    times_s[1:] += _DAY_S * np.cumsum(np.diff(times_s) < 60 - _DAY_S)
