@@ -2,10 +2,12 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from scipy.io import savemat
+from scipy.io import loadmat, savemat
 
 from testbed.data import GRIP_MOVEMENTS, load_recordings
+from testbed.data.readers import biopatrec
 from testbed.errors import InputError
+from tests.data.binary_files import write_mat73
 
 
 def test_real_subjects_are_tiled_and_lag_behind_the_cue(real_data):
@@ -31,6 +33,15 @@ def test_session_is_named_and_relabelled_without_its_comment(tmp_path, write_ses
         assert take.onset - 4000 * index == pytest.approx(300, abs=40)
         assert take.offset - 4000 * index == pytest.approx(2500, abs=40)
     assert "private" not in repr(recording)
+
+
+def test_version_7_3_gives_the_same_recording(tmp_path, write_session):
+    path = write_session(tmp_path / "old.mat")
+    session = loadmat(path, simplify_cells=True)["recSession"]
+    [old] = load_recordings(path)
+    [new] = load_recordings(write_mat73(tmp_path / "new.mat", {"recSession": session}))
+    assert new.takes == old.takes
+    np.testing.assert_array_equal(new.emg, old.emg)
 
 
 def test_session_of_one_movement_on_one_channel(tmp_path, write_session):
@@ -67,4 +78,4 @@ def test_truncated_file_is_refused(tmp_path, write_session, kept_bytes):
 def test_other_matlab_file_is_refused(tmp_path):
     savemat(tmp_path / "s.mat", {"weights": np.eye(2)})
     with pytest.raises(InputError, match="holds no 'recSession'"):
-        load_recordings(tmp_path / "s.mat")
+        biopatrec.read(tmp_path / "s.mat")

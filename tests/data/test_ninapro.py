@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from scipy.io import savemat
@@ -5,8 +7,10 @@ from scipy.io import savemat
 from testbed.data import load_recordings
 from testbed.data.glove import digit_positions
 from testbed.data.movements import DIGIT_MOVEMENTS
+from testbed.data.readers import ninapro
 from testbed.data.splits import folds
 from testbed.errors import InputError
+from tests.data.binary_files import MAT_WRITERS
 
 
 def write_db8(path, repetitions=2, **changes):
@@ -60,18 +64,87 @@ def test_missing_restimulus_and_unequal_lengths_are_noted(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "expected"),
     [
-        ({"emg": np.ones((4000, 12))}, "12 channels.*DB1"),
+        ({"emg": np.ones((4000, 7))}, "7 channels.*rate_hz: 2000"),
         ({"gyro": None, "glove": np.ones((4000, 22))}, "rate is not known"),
         ({"emg": np.full((4000, 16), np.nan)}, r"emg\(1, 1\): not a finite"),
         ({"emg": "text"}, "emg: missing, or not a table"),
-        ({"restimulus": None, "stimulus": None}, "stimulus: missing"),
+        ({"restimulus": None, "stimulus": []}, "stimulus: missing"),
         ({"restimulus": np.full((4000, 1), 0.5)}, "one movement number"),
+        ({"frequency": -1}, "frequency: should be one rate"),
         ({"glove": np.ones((4000, 5))}, "18 or 22"),
     ],
 )
 def test_refusals(tmp_path, changes, expected):
     with pytest.raises(InputError, match=f"s.mat.*{expected}"):
         load_recordings(write_db8(tmp_path / "s.mat", **changes))
+
+
+def layout(labels, channels, exercise=1, **widths):
+    column = np.repeat([n for label in labels for n in (0, label, 0)], 10)[:, None]
+    rng = np.random.default_rng(0)
+    variables = {name: rng.normal(size=(len(column), n)) for name, n in widths.items()}
+    emg = rng.normal(size=(len(column), channels))
+    emg = np.abs(emg) if channels == 10 and "acc" not in widths else emg
+    return variables | {"emg": emg, "restimulus": column, "exercise": exercise}
+
+
+@pytest.mark.parametrize("write", MAT_WRITERS)
+@pytest.mark.parametrize(
+    ("database", "rate_hz", "variables", "movements"),
+    [
+        ("DB1", 100, layout([5, 13, 17], 10, 3, glove=22), ("power", "tripod", "lateral")),
+        ("DB2", 2000, layout([1, 7], 12, acc=36), ("exercise-1-movement-1", "pointer")),
+        ("DB2", 2000, layout([5], 12, 2, acc=36), ("exercise-2-movement-5",)),
+        ("DB3", 2000, layout([22, 34], 10, 2, acc=30), ("power", "lateral")),
+        ("DB4", 2000, layout([1], 12) | {"sensor": "Cometa"}, ("index-close",)),
+        ("DB5", 200, layout([5], 16, 2, acc=3, glove=22), ("open",)),
+        ("DB6", 2000, layout([3], 16, acc=48) | {"daytesting": 1}, ("exercise-1-movement-3",)),
+        ("DB7", 2000, layout([30], 12, 2, acc=36, gyro=36, mag=36), ("tripod",)),
+        ("DB8", 2000, layout([7], 16, gyro=48), ("power",)),
+        ("DB8", 1111, layout([7], 16, gyro=48) | {"frequency": 1111}, ("power",)),
+    ],
+)
+def test_layouts(tmp_path, write, database, rate_hz, variables, movements):
+    assert ninapro.recognises(variables)
+    recording = ninapro.read(write(tmp_path / "s.mat", variables))
+    assert (recording.rate_hz, recording.movements) == (rate_hz, movements)
+    assert database in recording.notes[0]
+    assert recording.envelope == (database == "DB1")
+    np.testing.assert_array_equal(recording.emg, variables["emg"].astype(np.float32))
+
+
+def test_a_whole_db5_exercise_is_known_by_its_movements(tmp_path):
+    savemat(tmp_path / "s.mat", layout(range(1, 24), 16, exercise=1, acc=3))
+    recording = ninapro.read(tmp_path / "s.mat")
+    assert recording.movements[16] == "lateral" and "23 movements" in recording.notes[1]
+
+
+def test_db6_loses_its_empty_columns(tmp_path):
+    variables = layout([1], 16, acc=48) | {"daytesting": 1}
+    variables["emg"][:, 8:10] = 0
+    savemat(tmp_path / "s.mat", variables)
+    recording = ninapro.read(tmp_path / "s.mat")
+    assert (recording.channels, recording.imu_sensors[-1]) == (14, 13)
+    assert recording.notes[1].endswith("9, 10")
+
+
+def test_a_given_rate_wins_and_emg_alone_is_not_ninapro(tmp_path):
+    savemat(tmp_path / "s.mat", layout([1], 7) | {"frequency": 100})
+    assert ninapro.read(tmp_path / "s.mat", rate_hz=500).rate_hz == 500
+    assert not ninapro.recognises(["emg", "labels", "fs"])
+
+
+@pytest.mark.parametrize("write", MAT_WRITERS)
+def test_doubles_load_in_under_three_times_their_size_as_singles(tmp_path, write):
+    rows = 100_000
+    variables = {"emg": np.ones((rows, 16)), "glove": np.ones((rows, 18))}
+    path = write(tmp_path / "s.mat", variables | {"restimulus": np.ones((rows, 1))})
+    ninapro.read(path)  # Imports are not the file's doing.
+    tracemalloc.start()
+    ninapro.read(path)
+    _, peak_bytes = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak_bytes < 2.5 * rows * (16 + 18) * 4
 
 
 def test_the_larger_glove_s_fingertips_are_ignored():

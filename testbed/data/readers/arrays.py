@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from testbed.data.contents import Contents, Stream
+from testbed.data.contents import Contents, Kind, Stream
 from testbed.data.readers import hdf5, matlab, numpy_files
 from testbed.data.readers.guards import as_floats, opened
 from testbed.errors import InputError
@@ -20,6 +20,7 @@ __all__ = ["read_contents"]
 
 MAX_VARIABLES = 20_000
 _LISTED = 8
+_UNKNOWN: tuple[Kind, ...] = ("unknown",)
 _RATE = re.compile(r"(.*(rate|freq|frequency)|fs|sf|sr)(_?hz)?", re.IGNORECASE)
 _COLUMN_NAMES = re.compile(r"(ch|chan|channel|col|column)s?_?(names?|labels?)?", re.IGNORECASE)
 
@@ -38,7 +39,7 @@ def read_contents(path: Path) -> Contents:
             numbers[name] = number
         elif stream := _stream(name, value, notes):
             streams.append(stream)
-        elif value.size > 1 or value.dtype.kind not in "SU":
+        elif value.size > 1 or value.dtype.kind not in "SUT":
             skipped.append(f"{name} ({_why_skipped(value)})")
     if skipped:
         more = f" and {len(skipped) - _LISTED} more" if len(skipped) > _LISTED else ""
@@ -134,7 +135,7 @@ def _stream(name: str, value: NDArray[Any], notes: list[str]) -> Stream | None:
     table = value.reshape(len(value), -1)
     columns = tuple(str(number) for number in range(1, table.shape[1] + 1))
     if table.dtype.kind in "biuf":
-        return Stream(name, as_floats(table), columns, ("unknown",) * len(columns))
+        return Stream(name, as_floats(table), columns, _UNKNOWN * len(columns))
     return _from_columns(name, dict(zip(columns, table.T, strict=True)))
 
 
@@ -151,7 +152,7 @@ def _from_columns(name: str, columns: Mapping[str, NDArray[Any]]) -> Stream | No
             return None
         values.append(as_floats(column))
     table = np.column_stack(values)
-    return Stream(name, table, tuple(columns), ("unknown",) * len(columns), texts=tuple(texts))
+    return Stream(name, table, tuple(columns), _UNKNOWN * len(columns), texts=tuple(texts))
 
 
 def _why_skipped(value: NDArray[Any]) -> str:

@@ -12,6 +12,7 @@ from testbed.errors import InputError
 
 __all__ = ["channel_kinds", "events"]
 
+MAX_TABLE_BYTES = 20_000_000
 _ABSENT = ("", "n/a")
 _KINDS: dict[str, Kind] = {"emg": "emg", "misc": "unknown"}
 _KINDS |= dict.fromkeys(("accel", "gyro", "magn", "ornt"), "imu")
@@ -63,11 +64,12 @@ def _rows(path: Path, needed: tuple[str, ...]) -> dict[int, dict[str, str]]:
     """By line number; none if there is no such file."""
     if not path.is_file():
         return {}
-    reader = csv.reader(io.StringIO(read_text(path), newline=None), delimiter="\t")
+    reader = csv.reader(io.StringIO(read_text(path, MAX_TABLE_BYTES)), delimiter="\t")
+    lines = {}
     try:
-        lines = {
-            reader.line_num: [c.strip() for c in row] for row in reader if "".join(row).strip()
-        }
+        for row in reader:
+            if "".join(row).strip():
+                lines[reader.line_num] = [cell.strip() for cell in row]
     except csv.Error as error:
         raise InputError(f"{path}, line {reader.line_num}: {error}. Correct it.") from None
     names = [name.lower() for name in lines.pop(min(lines, default=0), [])]

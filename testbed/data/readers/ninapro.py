@@ -171,7 +171,7 @@ def _drop_empty_sensors(signals: dict[str, Floats], notes: list[str]) -> None:
         empty = ", ".join(map(str, np.flatnonzero(~used) + 1))
         notes.append(f"left out the empty columns of emg: {empty}")
         signals["emg"] = signals["emg"].compress(used, axis=1)
-        if "acc" in signals and signals["acc"].shape[1] == _AXES * len(used):
+        if "acc" in signals and signals["acc"].shape[1] == _AXES * used.size:
             signals["acc"] = signals["acc"].compress(used.repeat(_AXES), axis=1)
 
 
@@ -180,8 +180,12 @@ def _movement_names(
 ) -> Mapping[int, str]:
     names = dict(enumerate(database.exercises, 1)).get(exercise, {})
     if database in (_DB4, _DB5):
-        # Their files do not always number the exercises in the order of the protocol.
-        names = dict(zip((12, 17, 23), _THREE_EXERCISES, strict=True)).get(int(labels.max()), {})
+        # A whole exercise is known by its count of movements, whatever number the file gives it.
+        found = set(np.unique(labels).tolist()) - {0}
+        for count, own in zip((12, _POSTURE_COUNT, 23), _THREE_EXERCISES, strict=True):
+            if found == set(range(1, count + 1)) and own is not names:
+                notes.append(f"exercise {exercise} is named as the one that has {count} movements")
+                return own
     if names is _COUNTED_ON[1] and ((labels > 0) & (labels <= _POSTURE_COUNT)).any():
         notes.append(f"the labels of exercise 2 should start at {_POSTURE_COUNT + 1}: not named")
         return {}

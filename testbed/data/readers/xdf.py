@@ -123,7 +123,7 @@ def _field(node: Any, key: str) -> str:
 
 def _remarks(name: str, stream: Any) -> Iterator[str]:
     if "footer" not in stream:
-        yield f"stream {name} was never closed: the recorder stopped early, or the file is cut short"
+        yield f"stream {name} has no end: the recorder stopped early, or the file is cut short"
     if len(stream["info"]["clock_segments"]) > 1:
         yield f"stream {name}: its clock was reset, and each part was synchronised by itself"
 
