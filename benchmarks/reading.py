@@ -52,6 +52,8 @@ def write_mat(path: Path, blocks: int) -> int:
 def write_npz(path: Path, blocks: int) -> int:
     emg, labels = signals(blocks)
     np.savez(path, emg=emg, label=labels, rate_hz=RATE_HZ)
+    names = ", ".join(f"{label}: {name}" for label, name in enumerate(("rest", *MOVEMENTS)))
+    path.with_suffix(".yaml").write_text(f"files: {path.name}\nmovements: {{{names}}}\n")
     return emg.nbytes
 
 
@@ -75,6 +77,8 @@ def peak_bytes() -> int:
 
 
 def measure(path: Path, tiny: Path) -> tuple[int, float, float, int]:
+    if path.with_suffix(".yaml").exists():
+        path, tiny = path.with_suffix(".yaml"), tiny.with_suffix(".yaml")
     load_recordings(tiny)  # Readers import their libraries on first use.
     own, start_s, start_cpu_s = peak_bytes(), time.perf_counter(), time.process_time()
     [recording] = load_recordings(path)

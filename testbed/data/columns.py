@@ -29,7 +29,7 @@ class Column:
 
     @property
     def values(self) -> NDArray[Any]:
-        return self.stream.values[:, self.index]
+        return dict(self.stream.precise).get(self.index, self.stream.values[:, self.index])
 
     @property
     def texts(self) -> tuple[str, ...] | None:

@@ -24,6 +24,7 @@ class Stream:
         rate_hz: as the file states it, if it does.
         times_s: (samples,) where the format has its own time stamps, on the file's one clock.
         start_s: the time of the first sample, where there are no stamps.
+        precise: (column, float64 values) for columns of times, which `values` may round.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Stream:
     times_s: Floats | None = None
     start_s: float = 0.0
     texts: tuple[tuple[int, tuple[str, ...]], ...] = ()
+    precise: tuple[tuple[int, Floats], ...] = ()
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+from testbed.data.columns import columns_of
 from testbed.data.readers.tables import read_contents, table
 from testbed.errors import InputError
 
@@ -159,6 +160,12 @@ def test_what_only_late_rows_show(read, small_pieces):
 def test_the_rate_and_the_unit_of_time_are_kept(read):
     [stream] = read("Sampling rate: 2 kHz\ntime,a\nms,mV\n0,1\n0.5,2\n").streams
     assert (stream.rate_hz, stream.columns) == (2000, ("time (ms)", "a"))
+
+
+def test_time_keeps_its_digits_without_widening_the_signals(read):
+    contents = read("timestamp,a\n1700000000.001,0.1\n1700000000.002,0.2\n")
+    assert contents.streams[0].values.dtype == np.float32
+    assert columns_of(contents)[0].values.tolist() == [1700000000.001, 1700000000.002]
 
 
 def test_a_device_file_cut_at_its_end_is_trimmed(read):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from testbed.config.text import encoding_of
 from testbed.data.contents import Contents, Kind, Stream
+from testbed.data.names import kind_of
 from testbed.data.readers.tables.devices import device_of, stated_rate_hz
 from testbed.data.readers.tables.dialect import Dialect, detect_dialect
 from testbed.data.readers.tables.table import read_head, read_table
@@ -25,7 +26,8 @@ def read_contents(
     """Whatever is None is found from the file. `header` says whether a row names the columns."""
     dialect = detect_dialect(path, read_head(path, encoding), delimiter, decimal, header)
     device = device_of(dialect)
-    table = read_table(path, dialect, encoding, trim_cut_row=device is not None)
+    times = [column for column in range(len(dialect.types)) if _may_be_time(dialect, column)]
+    table = read_table(path, dialect, encoding, trim_cut_row=device is not None, times=times)
     kinds: list[Kind] = ["time" if type_ == "clock" else "unknown" for type_ in table.types]
     stream = Stream(
         "table",
@@ -34,6 +36,7 @@ def read_contents(
         tuple(kinds),
         stated_rate_hz(dialect.preamble),
         texts=table.texts,
+        precise=table.precise,
     )
     if device is not None:
         notes = list(table.notes)
@@ -56,6 +59,10 @@ def read_contents(
     if stream.rate_hz:
         notes.append(f"the text above the table gives the rate as {stream.rate_hz:g} Hz")
     return Contents("delimited text", (stream,), notes=tuple(notes))
+
+
+def _may_be_time(dialect: Dialect, column: int) -> bool:
+    return dialect.types[column] == "clock" or kind_of(_name(dialect, column)) == "time"
 
 
 def _name(dialect: Dialect, column: int) -> str:

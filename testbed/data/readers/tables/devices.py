@@ -59,7 +59,7 @@ def stated_rate_hz(preamble: Sequence[str]) -> float | None:
 
 def _myo(path: Path, dialect: Dialect, table: Stream, notes: list[str]) -> tuple[Stream, ...]:
     """Samples come in pairs with one stamp, in microseconds, which tells when they arrived."""
-    stamps_s, emg = table.values[:, 0] / 1e6, table.values[:, 1:]
+    stamps_s, emg = _times(table, 0) / 1e6, table.values[:, 1:]
     stamps_s = stamps_s[stamps_s > 1e9]  # They count from 1970.
     if not stamps_s.size or np.abs(emg).max() > 128 or (emg % 1 > 0).any():
         return (table,)  # Only the names are the Myo's.
@@ -105,7 +105,7 @@ def _trigno(path: Path, dialect: Dialect, table: Stream, notes: list[str]) -> tu
                     f"{path}, column {column + 1}: {texts[column][0][:40]!r} is not a time in "
                     "seconds. Export the file again."
                 )
-            times_s = _until_padding(table.values[:, column])
+            times_s = _until_padding(_times(table, column))
             first = int(np.isnan(times_s).argmin()) if len(times_s) else 0
         elif len(times_s) - first < 2 or column in texts:
             notes.append(f"{name} has no samples, and is left out")
@@ -136,6 +136,10 @@ def _trigno(path: Path, dialect: Dialect, table: Stream, notes: list[str]) -> tu
         )
         for index, ((kind, rate_hz, start_s), columns) in enumerate(groups.items(), 1)
     )
+
+
+def _times(table: Stream, column: int) -> Floats:
+    return dict(table.precise).get(column, table.values[:, column])
 
 
 def _until_padding(times_s: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """A file of delimited text, read piece by piece into one array."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -31,11 +31,12 @@ class _DigitsLostError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`values` is (rows, columns), with `texts` as in `Stream` and clock times in seconds."""
+    """`values` is (rows, columns), with clock times in seconds; the rest as in `Stream`."""
 
     values: Floats
     types: tuple[CellType, ...]
     texts: tuple[tuple[int, tuple[str, ...]], ...]
+    precise: tuple[tuple[int, Floats], ...]
     notes: tuple[str, ...]
 
 
@@ -56,16 +57,19 @@ def read_table(
     *,
     trim_cut_row: bool = False,
     complete: bool = False,
+    times: Sequence[int] = (),
 ) -> Table:
-    """Float32, unless that would lose digits. `complete` refuses a cell that has no number."""
+    """Float32, unless that would lose digits. `complete` refuses a cell that has no number.
+
+    The columns in `times` are kept apart as float64, so that they do not double the table's size.
+    """
     width = len(dialect.types)
     # A row takes a character for each column, so blank lines cannot claim memory.
     most_rows = min(_count_lines(path, encoding), path.stat().st_size // width + 1)
     check_size(path, most_rows, width)
-    fill = partial(_filled, path, dialect, encoding, trim_cut_row, complete)
-    if "clock" not in dialect.types:
-        with suppress(_DigitsLostError):
-            return fill(_allocated(path, most_rows, width, np.float32))
+    fill = partial(_filled, path, dialect, encoding, trim_cut_row, complete, times)
+    with suppress(_DigitsLostError):
+        return fill(_allocated(path, most_rows, width, np.float32))
     # From the start, because the rows read so far have been rounded.
     return fill(_allocated(path, most_rows, width, np.float64))
 
@@ -76,9 +80,11 @@ def _filled(
     encoding: str | None,
     trim_cut_row: bool,
     complete: bool,
+    times: Sequence[int],
     values: Floats,
 ) -> Table:
     parser, filled, infinite, notes = RowParser(path, dialect, complete), 0, 0, []
+    precise = {column: np.empty(len(values)) for column in times}
     for first_line, lines, is_ended in _pieces(path, encoding):
         skipped = max(dialect.first_line - first_line, 0)
         if not is_ended and not skipped and parser.is_cut(lines[0], values[:filled]):
@@ -94,9 +100,12 @@ def _filled(
             raise InputError(f"{path}: grew while it was read. Stop the recording first.")
         infinite += int(np.isinf(rows).sum())
         rows[np.isinf(rows)] = np.nan
-        if values.dtype == np.float32 and not _fits_float32(rows):
+        if values.dtype == np.float32 and not _fits_float32(np.delete(rows, times, axis=1)):
             raise _DigitsLostError
-        values[filled : filled + len(rows)] = rows
+        with np.errstate(over="ignore"):
+            values[filled : filled + len(rows)] = rows
+        for column, kept in precise.items():
+            kept[filled : filled + len(rows)] = rows[:, column]
         filled += len(rows)
     if not filled:
         raise InputError(f"{path}: has a header and no samples. Export or copy it again.")
@@ -105,11 +114,13 @@ def _filled(
     if parser.empty_rows:
         notes.append(f"{parser.empty_rows:,} rows of empty cells are left out, as blank lines")
     values = values[:filled]
-    for column, type_ in enumerate(parser.types):
-        if type_ == "clock":
-            _run_past_midnight(values[:, column])
+    apart = tuple((c, kept[:filled]) for c, kept in precise.items() if c not in parser.texts)
+    for column, times_s in apart:
+        if parser.types[column] == "clock":
+            _run_past_midnight(times_s)
+            values[:, column] = times_s
     texts = tuple((column, tuple(names)) for column, names in sorted(parser.texts.items()))
-    return Table(values, tuple(parser.types), texts, tuple(notes))
+    return Table(values, tuple(parser.types), texts, apart, tuple(notes))
 
 
 def _pieces(path: Path, encoding: str | None) -> Iterator[tuple[int, list[str], bool]]:
