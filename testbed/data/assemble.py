@@ -76,9 +76,9 @@ class _Timeline:
         if pace and pace.restarts:
             found.notes.append(f"the time goes back {pace.restarts} time(s): rows stay in order")
         if stamps_s is not None and pace and pace.gaps.size:
-            lost = (stamps_s[pace.gaps + 1] - stamps_s[pace.gaps]) * pace.rate_hz - 1
+            skipped = (stamps_s[pace.gaps + 1] - stamps_s[pace.gaps]) * pace.rate_hz - 1
             # A pause of hours needs only enough room to count as a long gap.
-            lost = np.clip(lost.round(), 1, int(MAX_BRIDGE_S * rate_hz) + 1).astype(int)
+            lost = np.clip(skipped.round(), 1, int(MAX_BRIDGE_S * rate_hz) + 1).astype(int)
             check_size(name, self.samples + int(lost.sum()), len(found.roles["emg"]))
             before = np.repeat(pace.gaps, lost)
             self.rows = np.insert(np.arange(self.samples), before + 1, before)
