@@ -124,6 +124,14 @@ def test_a_changed_byte_in_a_compressed_file_is_noticed(tmp_path):
         read_contents(path)
 
 
+def test_a_flag_that_would_crash_scipy_is_refused(tmp_path):
+    path = write_mat5(tmp_path / "f.mat", {"s": {"emg": EMG, "next": EMG}})
+    real, complex_ = (struct.pack("<3I", 6, 8, flags) for flags in (6, 0x806))
+    path.write_bytes(path.read_bytes().replace(real, complex_, 1))
+    with pytest.raises(InputError, match="damaged"):
+        read_contents(path)
+
+
 def test_hdf5_stays_inside_the_file(tmp_path):
     other = write_hdf5(tmp_path / "other.h5", {"emg": EMG})
     with h5py.File(tmp_path / "f.h5", "w") as file:

@@ -59,7 +59,7 @@ def test_session_of_one_movement_on_one_channel(tmp_path, write_session):
         ({"nR": 9}, "9 repetitions need 34 s"),
         ({"mov": [1, 2]}, "recSession.mov"),
         ({"tdata": np.zeros((8000, 2, 3))}, "x 2 movements"),
-        ({"tdata": np.full((8000, 2, 2), np.nan)}, r"tdata\(1, 1, 1\): not a finite"),
+        ({"tdata": np.full((8000, 2, 2), np.nan)}, "most of the EMG is missing"),
     ],
 )
 def test_bad_field_is_named(tmp_path, write_session, changes, expected):

@@ -66,7 +66,7 @@ def test_missing_restimulus_and_unequal_lengths_are_noted(tmp_path):
     [
         ({"emg": np.ones((4000, 7))}, "7 channels.*rate_hz: 2000"),
         ({"gyro": None, "glove": np.ones((4000, 22))}, "rate is not known"),
-        ({"emg": np.full((4000, 16), np.nan)}, r"emg\(1, 1\): not a finite"),
+        ({"emg": np.full((4000, 16), np.nan)}, "most of the EMG is missing"),
         ({"emg": "text"}, "emg: missing, or not a table"),
         ({"restimulus": None, "stimulus": []}, "stimulus: missing"),
         ({"restimulus": np.full((4000, 1), 0.5)}, "one movement number"),
@@ -77,6 +77,13 @@ def test_missing_restimulus_and_unequal_lengths_are_noted(tmp_path):
 def test_refusals(tmp_path, changes, expected):
     with pytest.raises(InputError, match=f"s.mat.*{expected}"):
         load_recordings(write_db8(tmp_path / "s.mat", **changes))
+
+
+def test_a_short_gap_is_bridged(tmp_path):
+    emg = np.ones((4000, 16))
+    emg[300:310] = np.nan
+    recording = ninapro.read(write_db8(tmp_path / "s.mat", emg=emg))
+    assert (recording.emg == 1).all() and any("bridged" in note for note in recording.notes)
 
 
 def layout(labels, channels, exercise=1, **widths):

@@ -1,11 +1,13 @@
 """BioPatRec sessions: a MATLAB struct with one block of cued repetitions per movement."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from testbed.arrays import Floats
+from testbed.data.gaps import mended
 from testbed.data.labelling import cued_takes, relabel
 from testbed.data.readers.matlab import load_variables
 from testbed.data.recording import REST, Recording, Take
@@ -46,7 +48,8 @@ def read(path: Path) -> Recording:
         block = range(index * length, (index + 1) * length)
         takes += cued_takes(movement, block, repetitions, contraction_s, rest_s, rate_hz)
     emg = blocks.reshape(-1, blocks.shape[2])
-    return relabel(Recording(path.stem, rate_hz, emg, tuple(takes)))
+    recording = mended(Recording(str(path), rate_hz, emg, tuple(takes)))
+    return relabel(replace(recording, name=path.stem))
 
 
 def _load_session(path: Path) -> dict[str, Any]:
@@ -88,11 +91,4 @@ def _blocks(path: Path, signals: Any, movements: int) -> Floats:
             f"movements, but has shape {signals.shape}. {_MEND}"
         )
     with np.errstate(over="ignore"):
-        blocks = np.ascontiguousarray(signals.transpose(2, 0, 1), dtype=np.float32)
-    if not np.isfinite(blocks).all():
-        movement, sample, channel = np.argwhere(~np.isfinite(blocks))[0] + 1
-        raise InputError(
-            f"{path}, recSession.tdata({sample}, {channel}, {movement}): not a finite number. "
-            "Fill the gap, or record the session again."
-        )
-    return blocks
+        return np.ascontiguousarray(signals.transpose(2, 0, 1), dtype=np.float32)

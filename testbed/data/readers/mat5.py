@@ -23,6 +23,7 @@ _NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f
 _NUMBERS |= {12: "i8", 13: "u8"}
 _TEXTS = (16, 17, 18)
 _CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16, 17
+_CONTAINERS = (_CELL, _STRUCT, _OBJECT)
 _COMPLEX = 0x800
 
 
@@ -66,38 +67,48 @@ class _Variable:
         self._check(place, self.flags, self.shape, 8 + self.size_bytes, depth=0)
 
     def _check(self, place: str, flags: int, shape: tuple[int, ...], end: int, depth: int) -> None:
-        kind, count = flags & 0xFF, math.prod(shape)
+        kind = flags & 0xFF
         if kind != _SPARSE:
             check_shape(place, shape)
-        cells = count if kind in (_CELL, _STRUCT, _OBJECT) else 0
-        if kind in (_STRUCT, _OBJECT):
-            if kind == _OBJECT:
-                self._short()
-            [name_bytes] = struct.unpack(f"{self._order}i", self._short())
-            cells *= max(1, len(self._short()) // max(1, name_bytes))
-        self.items += cells
-        check_items(place, self.items, depth)
-        if kind == _CHAR and count > end - self.position:
+        if kind == _CHAR and math.prod(shape) > end - self.position:
             raise ValueError("more letters than bytes")
-        while self.position < end:
+        elements = self._elements(flags, math.prod(shape))
+        self.items += max(math.prod(shape), elements) if kind in _CONTAINERS else 0
+        check_items(place, self.items, depth)
+        for index in range(elements):
             code, size = self._tag()
             stop = self.position + size
-            if stop > end or code not in (_MATRIX, *_NUMBERS, *_TEXTS):
+            nests = kind in _CONTAINERS or (kind >= _FUNCTION and index == elements - 1)
+            # SciPy crashes the interpreter on an element of the wrong type.
+            if stop > end or code not in ((_MATRIX,) if nests else (*_NUMBERS, *_TEXTS)):
                 raise ValueError("a broken element")
-            if (code == _MATRIX) != (kind in (_CELL, _STRUCT, _OBJECT)) and kind < _FUNCTION:
-                raise ValueError("an element out of place")
-            if code == _MATRIX and size:
+            if nests and size:
                 self._check(place, *self._heading()[:2], stop, depth + 1)
             elif not depth and self.is_table:
                 return  # Nothing follows its values, so they need not be unpacked twice.
             stop = min(stop + -stop % 8, end)
             while self.position < stop:
                 self._read(min(_BLOCK_BYTES, stop - self.position))
+        if depth and self.position != end:
+            raise ValueError("bytes left over")
+
+    def _elements(self, flags: int, count: int) -> int:
+        """How many follow the heading. A struct's field names are read on the way."""
+        kind = flags & 0xFF
+        if kind in (_STRUCT, _OBJECT):
+            if kind == _OBJECT:
+                self._short()
+            [name_bytes] = struct.unpack(f"{self._order}I", self._short())
+            return count * (len(self._short()) // int(name_bytes))
+        fixed = {_CELL: count, _CHAR: 1, _FUNCTION: 1, _OPAQUE: 3}
+        return fixed.get(kind, (3 if kind == _SPARSE else 1) + bool(flags & _COMPLEX))
 
     def _heading(self) -> tuple[int, tuple[int, ...], str]:
         flags, _ = struct.unpack(f"{self._order}II", self._short())
         lengths = b"" if flags & 0xFF == _OPAQUE else self._short()
         shape = tuple(np.frombuffer(lengths, f"{self._order}i4").tolist())
+        if not shape and flags & 0xFF != _OPAQUE:
+            raise ValueError("no shape")
         return flags, shape, self._short().decode("latin-1")
 
     def _tag(self) -> tuple[int, int]:

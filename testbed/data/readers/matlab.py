@@ -37,8 +37,8 @@ def load_variables(
         return mat5.load(path, file, names, single)
 
 
-def table(path: Path, name: str, value: Any) -> Floats:
-    """A variable as finite numbers, (rows, columns)."""
+def table(path: Path, name: str, value: Any, *, gaps: bool = False) -> Floats:
+    """A variable as numbers, (rows, columns), which must be finite unless it may have `gaps`."""
     value = np.asarray(value)
     if value.ndim != 2 or value.dtype.kind not in "iuf" or not value.size:
         raise InputError(
@@ -46,7 +46,7 @@ def table(path: Path, name: str, value: Any) -> Floats:
         )
     with np.errstate(over="ignore"):
         numbers = np.ascontiguousarray(value, dtype=np.float32)
-    if not np.isfinite([numbers.min(), numbers.max()]).all():
+    if not gaps and not np.isfinite([numbers.min(), numbers.max()]).all():
         row, column = np.argwhere(~np.isfinite(numbers))[0] + 1
         raise InputError(f"{path}, {name}({row}, {column}): not a finite number. Fill the gap.")
     return numbers

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from testbed.arrays import Floats
+from testbed.data.gaps import mended
 from testbed.data.glove import SENSOR_COUNTS, digit_positions, return_start
 from testbed.data.labelling import labelled_takes
 from testbed.data.limits import MAX_RATE_HZ
@@ -86,7 +87,9 @@ def read(path: Path, rate_hz: float | None = None) -> Recording:
     exercise = int(table(path, "exercise", variables.pop("exercise", [[1]]))[0, 0])
     labels = "restimulus" if np.size(variables.get("restimulus", [])) else "stimulus"
     wanted = ["emg", labels, *(n for n in ("glove", *_IMU) if np.size(variables.get(n, [])))]
-    signals = {name: table(path, name, variables.pop(name, None)) for name in wanted}
+    signals = {
+        name: table(path, name, variables.pop(name, None), gaps=name != labels) for name in wanted
+    }
     database = _database(signals, present)
     rate_hz = rate_hz or _rate_hz(path, variables, database, signals["emg"].shape[1])
     notes = [f"read as NinaPro {database.name}, at {rate_hz:g} Hz"]
@@ -107,28 +110,32 @@ def read(path: Path, rate_hz: float | None = None) -> Recording:
         lambda label: names.get(label, f"exercise-{exercise}-movement-{label}"),
     )
     glove = _glove(path, signals["glove"]) if "glove" in signals else None
-    if glove is not None and names is _DIGIT_EXERCISE:
-        takes = _with_thumb_directions(takes, glove, notes)
-    if glove is not None and database.returns:
-        takes = _with_returns(takes, glove, database.returns, notes)
     imu, imu_sensors = _imu(signals)
-    return Recording(
-        path.stem,
-        rate_hz,
-        signals["emg"],
-        tuple(takes),
-        imu,
-        imu_sensors,
-        envelope=database.envelope,
-        notes=tuple(notes),
-        glove=glove,
+    recording = mended(
+        Recording(
+            str(path),
+            rate_hz,
+            signals["emg"],
+            tuple(takes),
+            imu,
+            imu_sensors,
+            envelope=database.envelope,
+            notes=tuple(notes),
+            glove=glove,
+        )
     )
+    takes, notes = list(recording.takes), list(recording.notes)
+    if recording.glove is not None and names is _DIGIT_EXERCISE:
+        takes = _with_thumb_directions(takes, recording.glove, notes)
+    if recording.glove is not None and database.returns:
+        takes = _with_returns(takes, recording.glove, database.returns, notes)
+    return replace(recording, name=path.stem, takes=tuple(takes), notes=tuple(notes))
 
 
 def _database(signals: Mapping[str, Floats], present: Collection[str]) -> _Database:
     channels = signals["emg"].shape[1]
     widths = {name: signal.shape[1] for name, signal in signals.items()}
-    if channels == 10 and signals["emg"].min() >= 0:
+    if channels == 10 and not (signals["emg"] < 0).any():
         return _DB1
     if channels in (14, 16) and ("daytesting" in present or "reobject" in present):
         return _DB6
