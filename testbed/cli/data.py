@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from testbed.cli import streams
+from testbed.cli import inspect, streams
 from testbed.cli.console import out, progress_bar, say, tell
 from testbed.errors import InputError, unknown_name
 
-app = typer.Typer(help="Find, fetch, make and stream recordings.", no_args_is_help=True)
+app = typer.Typer(help="Find, fetch, inspect, make and stream recordings.", no_args_is_help=True)
 
 
 @app.command("list")
@@ -74,5 +74,6 @@ def synth(
     )
 
 
+app.command()(inspect.inspect)
 app.command()(streams.record)
 app.command()(streams.stream)
