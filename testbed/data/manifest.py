@@ -57,8 +57,8 @@ class TextOptions(Settings):
 class Manifest(Settings):
     """The keys of docs/manifest.md. A role that is None is decided from the file."""
 
-    format: Literal[1] = 1
-    description: str = ""
+    format: Literal[1, "1"] = 1
+    description: str | None = None
     files: Annotated[str, Field(min_length=1, max_length=500)]
     held_out: Texts = None
     rate_hz: Annotated[float, Field(ge=1, le=MAX_RATE_HZ)] | None = None

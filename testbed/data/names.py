@@ -1,6 +1,7 @@
 """What people usually call movements, columns and units of time."""
 
 import re
+from unicodedata import normalize
 
 from testbed.data.contents import Kind
 from testbed.data.movements import DIGIT_MOVEMENTS, DIGITS
@@ -51,7 +52,7 @@ _UNITS = {
 
 def label_key(label: object) -> str:
     """One spelling for a label: `3` and `3.0` are alike, and so are case and spacing."""
-    text = " ".join(str(label).lower().split())
+    text = " ".join(normalize("NFC", str(label)).lower().split())
     if re.fullmatch(r"[-+]?\d{1,15}([.,]\d*)?(e[-+]?\d{1,2})?", text):
         return f"{float(text.replace(',', '.')) + 0:.15g}"
     return text

@@ -49,7 +49,6 @@ def test_a_movement_stands_for_all_its_efforts(intensity):
     ("name", "text", "expected"),
     [
         ("C6_R2", "1,2\n\n3\n", "line 3"),
-        ("C6_R2", "1,2\nnan,1\n", "line 2"),
         ("C6_R2", "a,b\n1,2\n", "line 1"),
         ("C6_R2", "", "is empty"),
         ("C6_R2", "1,2,3\n", "has 3 channels"),
@@ -60,6 +59,13 @@ def test_a_bad_file_is_named(intensity, name, text, expected):
     write(intensity / "S1" / f"S1_20P_{name}.csv", text)
     with pytest.raises(InputError, match=f"{name}.csv.*{expected}"):
         load_recordings(intensity)
+
+
+def test_a_missing_value_is_bridged(intensity):
+    write(intensity / "S1" / "S1_20P_C6_R2.csv", "70,2\nnan,1\n90,3\n")
+    [recording] = load_recordings(intensity / "S1")
+    assert [80, 1] in recording.emg.tolist()
+    assert any("bridged 1 gap" in note for note in recording.notes)
 
 
 @given(

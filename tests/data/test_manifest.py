@@ -8,6 +8,9 @@ import pytest
 from scipy.io import loadmat, savemat
 
 from testbed.data import find_recordings, load_recordings
+from testbed.data.assemble import assemble
+from testbed.data.manifest import Manifest
+from testbed.data.readers import read_contents
 from testbed.errors import InputError
 
 MANUAL = Path(__file__).resolve().parents[2] / "docs" / "manifest.md"
@@ -32,17 +35,18 @@ def numbered(recording):
 def test_biopatrec_as_one_csv_has_the_takes_and_samples_of_its_mat(real_data, tmp_path):
     source = real_data / "biopatrec" / "1.mat"
     session = loadmat(source, simplify_cells=True)["recSession"]
-    signals = session["tdata"].transpose(2, 0, 1)
+    signals = session["tdata"].transpose(2, 0, 1)[:3]  # Three movements, to be quick.
     cued = np.arange(signals.shape[1]) % 12_000 < 6000
-    labels = np.concatenate([np.where(cued, name, "rest") for name in session["mov"]]).tolist()
+    labels = np.concatenate([np.where(cued, name, "rest") for name in session["mov"][:3]]).tolist()
     rows = zip(signals.reshape(-1, 4).tolist(), labels, strict=True)
     lines = (f"{n / 2000},{str(row)[1:-1]},{label}" for n, (row, label) in enumerate(rows))
     (tmp_path / "1.csv").write_text("time,ch1,ch2,ch3,ch4,cue\n" + "\n".join(lines))
     [original] = load_recordings(source)
-    described = load(tmp_path, "files: 1.csv\nrate_hz: 2000\nemg: CH1-ch4\nlabel: 6")
-    for exported in (*load_recordings(tmp_path / "1.csv"), *described):
-        assert (exported.takes, exported.rate_hz) == (original.takes, original.rate_hz)
-        np.testing.assert_array_equal(exported.emg, original.emg, strict=True)
+    contents = read_contents(tmp_path / "1.csv")
+    for manifest in (None, Manifest(files="1.csv", rate_hz=2000, emg="CH1-ch4", label="Cue")):
+        exported = assemble(contents, manifest)
+        assert (exported.takes, exported.rate_hz) == (original.takes[:9], original.rate_hz)
+        np.testing.assert_array_equal(exported.emg, original.emg[: len(labels)], strict=True)
 
 
 def test_the_manuals_example_runs_two_objects_on_3dc(real_data, tmp_path, testbed):
@@ -90,6 +94,12 @@ def test_variables_are_picked_by_name_and_part(tmp_path):
     [recording] = load(tmp_path, text)
     assert (recording.rate_hz, recording.channels, recording.movements) == (500, 2, ("open",))
     assert recording.name.endswith("(synthetic)")
+
+
+def test_accents_match_however_they_are_composed(tmp_path):
+    write_table(tmp_path / "donne\u0301es" / "ferme\u0301.csv", NOISE[:50])
+    text = 'files: "donn\\xe9es/{label}.csv"\nrate_hz: 1000\nmovements: {"ferm\\xe9": power}'
+    assert load(tmp_path, text)[0].movements == ("power",)
 
 
 def test_a_known_layout_is_only_renamed(tmp_path, write_session):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from unicodedata import normalize
 
 from testbed.config import Document
 from testbed.data.columns import listed
@@ -52,7 +53,7 @@ def described(path: Path) -> Described:
     """Read the manifest and find its files, without reading them."""
     document = Document.read(path)
     manifest = document.validate(Manifest)
-    root, template = _split(path.parent, manifest.files)
+    root, template = _split(path.parent, _composed(manifest.files))
     pattern = _pattern(document, template)
     files = _matching(document, root, template, pattern)
     movements = _movements(document, manifest, files)
@@ -98,7 +99,15 @@ def _split(folder: Path, files: str) -> tuple[Path, str]:
     fixed = next((n for n, step in enumerate(steps) if _TOKEN.search(step)), len(steps) - 1)
     start = Path("".join(f"{step}/" for step in steps[:fixed]))
     home = start.parts[:1] == ("~",)
-    return folder / (start.expanduser() if home else start), "/".join(steps[fixed:])
+    start = start.expanduser() if home else start
+    if not (folder / start).is_dir():
+        start = Path(normalize("NFD", str(start)))
+    return folder / start, "/".join(steps[fixed:])
+
+
+def _composed(name: str) -> str:
+    """macOS writes an accent as a character of its own."""
+    return normalize("NFC", name)
 
 
 def _pattern(document: Document, template: str) -> str:
@@ -124,12 +133,12 @@ def _matching(document: Document, root: Path, template: str, pattern: str) -> di
     for step in template.split("/"):  # By hand, as a glob minds the case of letters.
         form = re.compile(".*".join(map(re.escape, _TOKEN.split(step)[::2])), re.IGNORECASE)
         inside = (path for folder in paths if folder.is_dir() for path in folder.iterdir())
-        paths = [p for p in inside if form.fullmatch(p.name) and not p.name.startswith(".")]
+        paths = [p for p in inside if form.fullmatch(_composed(p.name)) and p.name[0] != "."]
         if len(paths) > MAX_FILES:
             raise document.error(["files"], f"matches over {MAX_FILES:,} files. Narrow it.")
     files: dict[Path, Fields] = {}
     for path in sorted(paths, key=lambda p: re.sub(r"\d+", lambda n: n[0].zfill(12), str(p))):
-        match = re.fullmatch(pattern, path.relative_to(root).as_posix(), re.IGNORECASE)
+        match = re.fullmatch(pattern, _composed(path.relative_to(root).as_posix()), re.IGNORECASE)
         if match and path.is_file() and path != Path(document.name):
             files[path] = match.groupdict()
     if not files:

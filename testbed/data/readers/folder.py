@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from unicodedata import normalize
 
 from testbed.data.gaps import mended
 from testbed.data.joining import joined
@@ -79,7 +80,8 @@ class Layout:
         return replace(whole, held_out=held, notes=(*whole.notes, *self.notes))
 
     def _fields(self, path: Path) -> Mapping[str, str]:
-        match = re.search(f"(?:^|/){self.pattern}$", path.as_posix(), re.IGNORECASE)
+        text = normalize("NFC", path.as_posix())
+        match = re.search(f"(?:^|/){self.pattern}$", text, re.IGNORECASE)
         return match.groupdict() if match else {}
 
     def _piece(self, path: Path) -> Recording:

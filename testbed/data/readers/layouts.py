@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from testbed.data.readers import flexemg, ninapro
+from testbed.data.readers import flexemg, ninapro, tables
 from testbed.data.readers.folder import Layout
 from testbed.data.readers.text import read_numbers
 from testbed.data.recording import REST, Recording
+from testbed.errors import InputError
 
 __all__ = ["LAYOUTS"]
 
@@ -17,7 +18,14 @@ _TRAIN_TEST = ("train", "test")
 
 
 def _read_text(path: Path) -> Recording:
-    return Recording(path.stem, _TEXT_RATE_HZ, read_numbers(path))
+    try:
+        emg = read_numbers(path)
+    except InputError:  # Missing values are the one fault that can be mended.
+        stream = tables.read_contents(path).streams[0]
+        if stream.texts or not stream.columns[0].isdecimal() or np.isfinite(stream.values).all():
+            raise
+        emg = stream.values.astype(np.float32)
+    return Recording(str(path), _TEXT_RATE_HZ, emg)
 
 
 def _read_3dc(path: Path) -> Recording:
