@@ -60,7 +60,11 @@ def _labels(survey: Survey) -> Iterator[Facts]:
     sharing = Counter(survey.labels.values())
     for label, movement in survey.labels.items():
         count = survey.counts[label]
-        if movement in usable and (not count or (sharing[movement] == 1 and movement != REST)):
+        if (
+            movement
+            and movement in usable
+            and (not count or (sharing[movement] == 1 and movement != REST))
+        ):
             count = usable[movement]
         elif not count:  # A label in the files' names, at several efforts.
             count = sum(n for name, n in usable.items() if name.startswith(f"{movement}@"))
@@ -106,8 +110,8 @@ def show(recordings: Sequence[Facts]) -> None:
     for facts in others:
         parts = [_rate(facts), f"{facts['channels']} channels", f"{facts['samples']:,} samples"]
         parts += [f"{len(facts['labels'])} labels"]
-        parts += [f"channel {fault['channel']}: {fault['kind']}" for fault in facts["faults"]]
         parts += ["incomplete"] if facts["missing"] else []
+        parts += [f"channel {fault['channel']}: {fault['kind']}" for fault in facts["faults"]]
         say(_one_line(f"  {facts['name']}: {listed(parts)}"))
 
 
