@@ -55,9 +55,10 @@ class ArmPath:
     def advance(self, duration_s: float, steps: int) -> Floats:
         """The poses (steps + 1, 5) at equal intervals, from now until `duration_s` later."""
         times_s = self.time_s + np.arange(steps + 1) * (duration_s / steps)
-        poses = np.tile(self.goal, (steps + 1, 1))
+        poses = self.goal[None].repeat(steps + 1, axis=0)
         for reach in self._reaches:
-            share = ((times_s - reach.start_s) / (reach.end_s - reach.start_s)).clip(0, 1)
+            share = (times_s - reach.start_s) / (reach.end_s - reach.start_s)
+            share = np.minimum(np.maximum(share, 0), 1)
             done = share**3 * (10 - 15 * share + 6 * share**2)
             poses -= (1 - done)[:, None] * reach.change
         self.time_s += duration_s

@@ -35,7 +35,7 @@ class FreeMotion:
         sweeps_m = (np.abs(closure - start) * FULL_SWEEP_M).tolist()
         thumb_m = sweeps_m[THUMB] + sweeps_m[ROTATOR]
         own_m = thumb_m + max(sweeps_m[INDEX], sweeps_m[MIDDLE])
-        moves = np.abs(np.diff(poses, axis=0))
+        moves = np.abs(poses[1:] - poses[:-1])
         steps_m = np.sqrt((moves[:, :3] ** 2).sum(1)) + moves[:, 3:].sum(1) * HAND_LENGTH_M
         steps_m += max(thumb_m, *sweeps_m) / len(steps_m)
         if self._pose is None:

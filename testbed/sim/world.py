@@ -93,13 +93,13 @@ class World:
             self._idle_ticks = 0
         elif self._physics.fast and self._idle_ticks >= STILL_TICKS:
             self.hand.end_tick(self.hand.closure)
-            self.arm.advance(TICK_S, 1)
+            self.arm.time_s += TICK_S
             return
         poses = self.arm.advance(TICK_S, steps)
-        speeds = np.diff(poses, axis=0) * self._physics.rate_hz
         if self._physics.fast and self._still_ticks >= STILL_TICKS and self._glide(poses):
             self._idle_ticks = 0 if reaching or self.hand.running else STILL_TICKS
             return
+        speeds = (poses[1:] - poses[:-1]) * self._physics.rate_hz
         self._free.catch_up(speeds[0])
         for pose, speed in zip(poses.tolist(), speeds.tolist(), strict=False):
             self._aim_arm(pose, speed)
