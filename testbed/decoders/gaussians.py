@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -29,8 +30,17 @@ class Gaussians:
 
     def log_posteriors(self, features: Floats) -> Floats:
         """(rows, features) to (rows, classes)."""
+        if len(self.whiteners) == 1:
+            weights, offsets = self._linear
+            return log_softmax(features @ weights + offsets)
         apart = features @ self.whiteners - self.centres
         return log_softmax(self.offsets - 0.5 * np.vecdot(apart, apart).T)
+
+    @cached_property
+    def _linear(self) -> tuple[Floats, Floats]:
+        """With one covariance, the term that is quadratic in the features is the same for all."""
+        centres = self.centres[:, 0]
+        return self.whiteners[0] @ centres.T, self.offsets - 0.5 * np.vecdot(centres, centres)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from testbed.arrays import Floats, Ints
+from testbed.emg.row_arithmetic import padded_differences, row_counts, row_sums
 from testbed.errors import InputError, unknown_name
 
 __all__ = ["FEATURES", "MIN_SAMPLES", "Thresholds", "extract_features", "feature_channels"]
@@ -20,6 +20,7 @@ BLOCK_VALUES = 32_768  # A block and its intermediates stay in the processor's c
 FLOOR = 1e-40  # Far below any real signal's power; keeps the logs and ratios of silence finite.
 
 _LAGS = np.abs(np.subtract.outer(np.arange(AR_ORDER), np.arange(AR_ORDER)))
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,17 @@ class Thresholds:
     ssc: float | Floats = 0.0
 
 
+class _Once(Generic[_Value]):
+    """`cached_property` without the lock that it takes before Python 3.12."""
+
+    def __init__(self, compute: Callable[[Any], _Value]) -> None:
+        self._compute = compute
+
+    def __get__(self, instance: object, owner: type) -> _Value:
+        value = instance.__dict__[self._compute.__name__] = self._compute(instance)
+        return value
+
+
 class _Block:
     """Windows (windows, channels, samples), with what several features need worked out once."""
 
@@ -45,46 +57,50 @@ class _Block:
         self.n = x.shape[-1]
         self.thresholds = thresholds
 
-    @cached_property
+    @_Once
+    def padded_step(self) -> Floats:
+        return padded_differences(self.x)
+
+    @_Once
     def step(self) -> Floats:
-        return self.x[..., 1:] - self.x[..., :-1]
+        return self.padded_step[..., :-1]
 
-    @cached_property
+    @_Once
     def bend(self) -> Floats:
-        return self.step[..., 1:] - self.step[..., :-1]
+        return padded_differences(self.padded_step)[..., :-2]
 
-    @cached_property
+    @_Once
     def step_size(self) -> Floats:
-        return np.abs(self.step)
+        return np.abs(self.padded_step)[..., :-1]
 
-    @cached_property
+    @_Once
     def length(self) -> Any:
-        return self.step_size.sum(-1)
+        return row_sums(self.step_size)
 
-    @cached_property
+    @_Once
     def area(self) -> Any:
-        return np.abs(self.x).sum(-1)
+        return row_sums(np.abs(self.x))
 
-    @cached_property
+    @_Once
     def energy(self) -> Any:
         return np.vecdot(self.x, self.x)
 
-    @cached_property
+    @_Once
     def centred(self) -> Floats:
         # Taking off the first sample leaves a flat window exactly zero; its mean alone may not.
         centred = self.x - self.x[..., :1]
-        centred -= centred.sum(-1, keepdims=True) / self.n
+        centred -= (row_sums(centred) / self.n)[..., None]
         return centred
 
-    @cached_property
+    @_Once
     def squared(self) -> Floats:
-        return self.centred * self.centred
+        return np.square(self.centred)
 
-    @cached_property
+    @_Once
     def variance(self) -> Any:
         return np.vecdot(self.centred, self.centred) / self.n
 
-    @cached_property
+    @_Once
     def descriptors(self) -> Any:
         """The six TD-PSD descriptors, (windows, 6, channels)."""
         step_power = np.vecdot(self.step, self.step) / (self.n - 1)
@@ -107,7 +123,7 @@ def _per_channel(threshold: float | Floats) -> Floats:
 
 
 def _wamp(b: _Block) -> Any:
-    return (b.step_size > _per_channel(b.thresholds.wamp)).sum(-1)
+    return row_counts(b.step_size > _per_channel(b.thresholds.wamp))
 
 
 def _zc(b: _Block) -> Any:
@@ -146,8 +162,11 @@ def _hist(b: _Block) -> Any:
 
 
 def _hjorth(b: _Block) -> Any:
-    step_variance = _Block(b.step, b.thresholds).variance
-    bend_variance = _Block(b.bend, b.thresholds).variance
+    # The sum of a row of differences is its last value less its first.
+    step = b.padded_step - (b.x[..., -1:] - b.x[..., :1]) / (b.n - 1)
+    step_variance = np.vecdot(step[..., :-1], step[..., :-1]) / (b.n - 1)
+    mean_bend = (b.step[..., -1] - b.step[..., 0]) / (b.n - 2)
+    bend_variance = np.maximum(np.vecdot(b.bend, b.bend) / (b.n - 2) - mean_bend**2, 0)
     mobility = np.sqrt(step_variance / (b.variance + FLOOR))
     complexity = np.sqrt(bend_variance * b.variance) / (step_variance + FLOOR)
     return np.concatenate((b.variance, mobility, complexity), axis=1)

@@ -1,5 +1,7 @@
 """Causal filters that keep their state between chunks."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import signal
 
@@ -11,6 +13,8 @@ __all__ = ["CausalFilter", "design_filter"]
 BAND_ORDER = 4
 # 5 Hz wide at 50 Hz: a narrower notch would still be ringing when the first window is read.
 NOTCH_QUALITY = 10.0
+# Up to here one matrix product is quicker than sosfilt, whose checks outweigh a tick's arithmetic.
+SHORT_CHUNK = 160
 
 
 def design_filter(
@@ -37,7 +41,7 @@ def design_filter(
 
 
 class CausalFilter:
-    """Second-order sections whose output does not depend on how the input is cut into chunks.
+    """Second-order sections whose output, but for rounding, is the same however chunks are cut.
 
     It starts as if the first sample had always been there, so an offset makes no transient.
     """
@@ -45,6 +49,7 @@ class CausalFilter:
     def __init__(self, sections: Floats) -> None:
         self.sections = sections
         self._dc_gain = float(np.prod(sections[:, :3].sum(1) / sections[:, 3:].sum(1)))
+        self._key = np.asarray(sections, np.float64).tobytes()
         self.reset()
 
     def reset(self) -> None:
@@ -58,9 +63,28 @@ class CausalFilter:
             return chunk
         if self._first is None:
             self._first = chunk[0].copy()
-            self._state = np.zeros((len(self.sections), 2, chunk.shape[1]))
+            self._state = np.zeros((2 * len(self.sections), chunk.shape[1]))
         # Filtering the change since the first sample, rather than loading a steady state, keeps
         # a flat channel exactly flat and a large offset out of the rounding.
-        change, self._state = signal.sosfilt(self.sections, chunk - self._first, 0, self._state)
+        change = chunk - self._first
+        if len(chunk) <= SHORT_CHUNK:
+            both = _chunk_matrix(self._key, len(chunk)) @ np.concatenate((change, self._state))
+            change, self._state = both[: len(chunk)], both[len(chunk) :]
+        else:
+            change, self._state = _run(self.sections, change, self._state)
         filtered: Floats = change + self._dc_gain * self._first
         return filtered
+
+
+def _run(sections: Floats, chunk: Floats, state: Floats) -> tuple[Floats, Floats]:
+    """The output (samples, channels) and the next state (2 * sections, channels)."""
+    output, after = signal.sosfilt(sections, chunk, 0, state.reshape(len(sections), 2, -1))
+    return output, after.reshape(state.shape)
+
+
+@lru_cache(maxsize=128)
+def _chunk_matrix(packed_sections: bytes, samples: int) -> Floats:
+    """`_run` is linear, so this matrix takes a chunk above a state to an output above a state."""
+    sections = np.frombuffer(packed_sections).reshape(-1, 6).copy()
+    impulses = np.eye(samples + 2 * len(sections))
+    return np.concatenate(_run(sections, impulses[:samples], impulses[samples:]))

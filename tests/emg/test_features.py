@@ -72,6 +72,12 @@ def test_small_integers_do_not_overflow():
     np.testing.assert_array_equal(extract_features(counts, FEATURES), expected)
 
 
+@pytest.mark.parametrize("samples", [256, 257, 70_000])
+def test_long_windows_count_every_step(samples):
+    zigzag = (np.arange(samples) % 2)[None, None]
+    assert extract_features(zigzag, ["wamp"]).item() == samples - 1
+
+
 def test_no_windows_give_an_empty_table():
     assert extract_features(NOISE[:0], ["mav", "ar"]).shape == (0, 15)
 

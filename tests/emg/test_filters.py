@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import signal
 
 from testbed.emg import window_ends
 from testbed.emg.filters import CausalFilter, design_filter
@@ -21,7 +22,17 @@ def tone(frequency_hz):
 def test_chunks_filter_like_the_whole(cuts):
     stream = CausalFilter(SECTIONS)
     pieces = [stream(chunk) for chunk in np.split(NOISE[:600], sorted(cuts))]
-    np.testing.assert_array_equal(np.concatenate(pieces), CausalFilter(SECTIONS)(NOISE[:600]))
+    whole = CausalFilter(SECTIONS)(NOISE[:600])
+    np.testing.assert_allclose(np.concatenate(pieces), whole, rtol=0, atol=1e-11)
+
+
+@pytest.mark.parametrize(("rate_hz", "low_hz", "error"), [(2000, 10, 1e-11), (3000, 0.1, 1e-7)])
+def test_rounding_does_not_build_up_over_ticks(rate_hz, low_hz, error):
+    sections = design_filter(rate_hz, (low_hz, 500), 50)
+    emg, stream = np.tile(NOISE, (15, 1)), CausalFilter(sections)
+    ticks = [stream(chunk) for chunk in np.split(emg, len(emg) // (rate_hz // 20))]
+    expected = signal.sosfilt(sections, emg - emg[0], axis=0)
+    np.testing.assert_allclose(np.concatenate(ticks), expected, rtol=0, atol=error)
 
 
 @pytest.mark.parametrize(("band_hz", "passed"), [((10, 500), 0), (None, 1)])
