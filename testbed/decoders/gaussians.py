@@ -9,7 +9,7 @@ import numpy as np
 
 from testbed.arrays import Floats, Ints
 
-__all__ = ["RIDGE", "ClassStatistics", "Gaussians", "log_softmax"]
+__all__ = ["RIDGE", "ClassStatistics", "Gaussians", "GrowingLda", "log_softmax"]
 
 RIDGE = 1e-6
 
@@ -108,6 +108,66 @@ class ClassStatistics:
         whiteners = _whiten(covariances)
         log_scales = np.log(np.diagonal(whiteners, axis1=1, axis2=2)).sum(1)
         return Gaussians(whiteners, means[:, None] @ whiteners, self.log_priors + log_scales)
+
+
+class GrowingLda:
+    """LDA of a growing set of columns, for forward selection, scoring one table of rows.
+
+    Each column keeps only the part that the chosen ones do not explain, and that part adds its
+    own term to the scores. So trying a candidate costs the same however many are chosen.
+
+    `features` (rows, columns) and `labels` (rows,) train it; `scored` is (other rows, columns).
+    """
+
+    def __init__(self, features: Floats, labels: Ints, classes: int, scored: Floats) -> None:
+        members = labels == np.arange(classes)[:, None]
+        counts = members.sum(1)
+        means = members.astype(float) @ features / np.maximum(counts, 1)[:, None]
+        centred = means[labels]
+        centred -= features
+        scatter = centred.T @ centred
+        between = counts @ (means - counts @ means / len(labels)) ** 2
+        varies = (features != features[0]).any(0)
+        variance = np.where(varies, (scatter.diagonal() + between) / len(labels), 1.0)
+        pooled = scatter / max(len(labels) - np.count_nonzero(counts), 1)
+        pooled[np.diag_indices_from(pooled)] += RIDGE * variance
+        self._pooled, self._means, self._scored = pooled, means.T, scored.T.copy()
+        self._rows = np.arange(len(pooled))  # Each column's row in those three; -1 once chosen.
+        with np.errstate(divide="ignore"):  # A class that was never seen is never decided.
+            self._scores = np.log(counts / len(labels))[:, None]
+
+    def scores(self, columns: Ints) -> Floats:
+        """Log posteriors (rows, classes) with these added, but for a constant in each row."""
+        new = self._new_rows(columns)
+        means = self._means[new]
+        weights = np.linalg.solve(self._pooled[new[:, None], new], means).T
+        offsets = -0.5 * np.vecdot(weights, means.T)
+        scores: Floats = weights @ self._scored[new] + offsets[:, None] + self._scores
+        return scores.T
+
+    def add(self, columns: Ints) -> None:
+        """Choose these columns. Any that are chosen already change nothing."""
+        self._scores = self.scores(columns).T
+        new = self._new_rows(columns)
+        self._rows[columns] = -1
+        kept = self._rows >= 0
+        left = self._rows[kept]
+        self._rows[kept] = np.arange(len(left))
+        crossed = self._pooled[new]
+        whitener = _whiten(crossed[:, new]).T
+        shares = (whitener @ crossed[:, left]).T
+
+        def unexplained(table: Floats) -> Floats:
+            rest = table[left]
+            rest -= shares @ (whitener @ table[new])
+            return rest
+
+        self._pooled = self._pooled[left].take(left, 1) - shares @ shares.T
+        self._means, self._scored = unexplained(self._means), unexplained(self._scored)
+
+    def _new_rows(self, columns: Ints) -> Ints:
+        rows = self._rows[columns]
+        return rows[rows >= 0]
 
 
 def log_softmax(scores: Floats) -> Floats:

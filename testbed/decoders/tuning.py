@@ -1,9 +1,11 @@
 """Choosing sensors and RDA's mixing from out-of-fold predictions."""
 
+from functools import cached_property
+
 import numpy as np
 
 from testbed.arrays import Floats, Ints
-from testbed.decoders.gaussians import ClassStatistics
+from testbed.decoders.gaussians import ClassStatistics, GrowingLda, log_softmax
 
 __all__ = ["MIXINGS", "CrossValidation", "balanced_rows", "cross_entropy", "split_runs"]
 
@@ -43,13 +45,17 @@ class CrossValidation:
     """
 
     def __init__(self, features: Floats, labels: Ints, folds: Ints) -> None:
-        self._labels = labels
-        held_out = [folds == fold for fold in np.unique(folds)]
-        self._folds = [
+        self._features, self._labels = features, labels
+        self._held_out = [folds == fold for fold in np.unique(folds)]
+        self._order = np.argsort(np.concatenate([np.flatnonzero(rows) for rows in self._held_out]))
+
+    @cached_property
+    def _folds(self) -> list[tuple[ClassStatistics, Floats]]:
+        features, labels = self._features, self._labels
+        return [
             (ClassStatistics.of(features[~rows], labels[~rows]), features[rows])
-            for rows in held_out
+            for rows in self._held_out
         ]
-        self._order = np.argsort(np.concatenate([np.flatnonzero(rows) for rows in held_out]))
 
     def log_posteriors(self, mixing: float) -> Floats:
         """RDA's out-of-fold predictions, (rows, classes)."""
@@ -63,20 +69,24 @@ class CrossValidation:
 
     def select_sensors(self, columns: dict[int, Ints], count: int) -> list[int]:
         """Add, `count` times, the sensor whose columns lower LDA's cross-entropy most."""
+        features, labels = self._features, self._labels
+        models = [
+            GrowingLda(features[~rows], labels[~rows], labels.max() + 1, features[rows])
+            for rows in self._held_out
+        ]
+        truth = np.concatenate([labels[rows] for rows in self._held_out])
+
+        def loss(sensor: int) -> float:
+            scores = np.concatenate([model.scores(columns[sensor]) for model in models])
+            return cross_entropy(log_softmax(scores), truth)
+
         chosen: list[int] = []
         for _ in range(count):
-            losses = {
-                sensor: self._lda_loss(np.concatenate([columns[s] for s in (*chosen, sensor)]))
-                for sensor in columns
-                if sensor not in chosen
-            }
-            chosen.append(min(losses, key=losses.__getitem__))
+            if chosen:
+                for model in models:
+                    model.add(columns[chosen[-1]])
+            chosen.append(min((sensor for sensor in columns if sensor not in chosen), key=loss))
         return chosen
-
-    def _lda_loss(self, columns: Ints) -> float:
-        columns = np.unique(columns)  # Sensors may share the columns of a common IMU.
-        parts = [known.lda(columns).log_posteriors(new[:, columns]) for known, new in self._folds]
-        return cross_entropy(self._join(parts), self._labels)
 
     def _join(self, parts: list[Floats]) -> Floats:
         return np.concatenate(parts)[self._order]

@@ -5,7 +5,7 @@ from scipy.stats import multivariate_normal
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from testbed.decoders.gaussians import ClassStatistics
+from testbed.decoders.gaussians import ClassStatistics, GrowingLda, log_softmax
 from testbed.decoders.rda import RDA
 from testbed.decoders.tuning import MIXINGS, CrossValidation, balanced_rows, cross_entropy
 from testbed.errors import InputError
@@ -80,6 +80,25 @@ def test_selection_chooses_as_refitting_does():
     for _ in range(3):
         chosen.append(min(set(columns) - set(chosen), key=loss))
     assert CrossValidation(FEATURES, LABELS, FOLDS).select_sensors(columns, 3) == chosen
+
+
+def test_a_growing_lda_equals_each_fit():
+    """Its columns include a constant and a copy, and its candidates overlap."""
+    features = np.hstack([FEATURES + 3, np.full((240, 1), 0.1), FEATURES[:, :1]])
+    known, new = features[:200], features[200:]
+    model, kept = GrowingLda(known, LABELS[:200], 3, new), np.zeros(0, int)
+    for columns in map(np.array, ([3, 0], [8], [0, 9, 5], [3], [1, 2, 4, 6, 7])):
+        kept = np.union1d(kept, columns)
+        expected = RDA(0).fit(known[:, kept], LABELS[:200]).predict_log_proba(new[:, kept])
+        np.testing.assert_allclose(log_softmax(model.scores(columns)), expected, atol=1e-8)
+        model.add(columns)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_growing_lda_never_decides_an_unseen_class():
+    posteriors = np.exp(log_softmax(GrowingLda(FEATURES, LABELS, 4, FEATURES).scores(np.arange(8))))
+    expected = RDA(0).fit(FEATURES, LABELS).predict_proba(FEATURES)
+    np.testing.assert_allclose(posteriors, np.hstack([expected, np.zeros((240, 1))]))
 
 
 def test_rest_is_thinned_evenly_to_the_largest_class():
