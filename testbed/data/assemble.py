@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from testbed.arrays import Floats, Ints
+from testbed.data.advice import draft_advice
 from testbed.data.alignment import newest_rows, pace_of
 from testbed.data.columns import Column
 from testbed.data.contents import Contents, Stream
@@ -33,10 +34,11 @@ def assemble(contents: Contents, manifest: Manifest | None = None, name: str = "
 
     Missing samples may still be NaN: give the recording to `gaps.mended` once it has its takes.
     """
+    advice = "" if manifest else f" {draft_advice(name)}"
     manifest = manifest or Manifest(files="-")
     found = interpret(contents, manifest)
     if found.missing or found.rate_hz is None:
-        raise InputError(f"{name}: {' Also: '.join(map(str, found.missing))}")
+        raise InputError(f"{name}: {' Also: '.join(map(str, found.missing))}{advice}")
     line = _Timeline(name, found, found.rate_hz)
     emg = line.signal(found.roles["emg"])
     emg[line.holes] = np.nan

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from itertools import groupby
 from typing import Any
 from unicodedata import normalize
 
@@ -13,11 +14,12 @@ from numpy.typing import NDArray
 from testbed.data.contents import Contents, Kind, Stream
 from testbed.data.names import kind_of
 
-__all__ = ["Column", "columns_of", "listed", "select"]
+__all__ = ["Column", "columns_of", "listed", "ranges", "select"]
 
 _LOOKED_AT = 200_000
 _MIN_ROWS = 8
 _MIN_LABEL_RUN = 50
+_MAX_PULSE_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,12 @@ class Column:
         changes = np.count_nonzero(values[1:] != values[:-1])
         return bool(0 < changes < len(values) / _MIN_LABEL_RUN and not (values % 1).any())
 
+    def pulses(self) -> bool:
+        """Whether it leaves zero or blank for only a few rows at a time."""
+        active = np.nan_to_num(self.values) != 0
+        starts = np.count_nonzero(active[1:] & ~active[:-1])
+        return bool(0 < np.count_nonzero(active) <= _MAX_PULSE_ROWS * starts)
+
 
 def columns_of(contents: Contents) -> list[Column]:
     places = [(s, index) for s in contents.streams for index in range(len(s.columns))]
@@ -100,6 +108,15 @@ def select(columns: Sequence[Column], wanted: str) -> list[Column]:
 def listed(names: Sequence[object], most: int = 12) -> str:
     shown = ", ".join(str(name)[:40] for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
+
+
+def ranges(columns: Sequence[Column]) -> list[str]:
+    """By number, as a manifest would give them: `1-4`, `7`."""
+    found = []
+    for _, run in groupby(enumerate(columns), key=lambda pair: pair[1].number - pair[0]):
+        start, *others = (column.number for _, column in run)
+        found.append(f"{start}-{others[-1]}" if others else str(start))
+    return found
 
 
 def _named(columns: Sequence[Column], text: str) -> list[Column]:

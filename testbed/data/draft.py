@@ -6,11 +6,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby, islice
+from itertools import islice
 from pathlib import Path
 
 from testbed.data.assemble import Interpretation, interpret
-from testbed.data.columns import Column, listed
+from testbed.data.columns import Column, listed, ranges
 from testbed.data.contents import Contents, Kind
 from testbed.data.limits import MAX_FILES
 from testbed.data.manifest import Manifest
@@ -128,12 +128,9 @@ def _selection(columns: Sequence[Column]) -> str:
     first, last = columns[0], columns[-1]
     if len(columns) == 1 and first.stream.columns.count(first.name) <= 1:
         return _quoted(first.name)
-    ranges = []
-    for _, run in groupby(enumerate(columns), key=lambda pair: pair[1].number - pair[0]):
-        start, *others = (column.number for _, column in run)
-        ranges.append(f"{start}-{others[-1]}" if others else str(start))
+    runs = ranges(columns)
     names = "" if first.name.isdecimal() else _comment(f"  # {first.name} to {last.name}")
-    return (ranges[0] if len(ranges) == 1 else f"[{', '.join(ranges)}]") + names
+    return (runs[0] if len(runs) == 1 else f"[{', '.join(runs)}]") + names
 
 
 def _quoted(text: str) -> str:

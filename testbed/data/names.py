@@ -7,7 +7,16 @@ from testbed.data.contents import Kind
 from testbed.data.movements import DIGIT_MOVEMENTS, DIGITS
 from testbed.data.recording import REST
 
-__all__ = ["SECONDS", "is_rate", "kind_of", "label_key", "movement_of", "time_unit_of"]
+__all__ = [
+    "SECONDS",
+    "is_marker",
+    "is_other_quantity",
+    "is_rate",
+    "kind_of",
+    "label_key",
+    "movement_of",
+    "time_unit_of",
+]
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _SYNONYMS = {
@@ -34,13 +43,17 @@ _KINDS: dict[Kind, str] = {
     r"|(class|gesture|movement|motion|grip|grasp)(es|s| ?id| ?name)?",
     "repetition": r"(re)?repetitions?|reps?|trials?|(repetition|rep|trial) (id|no|number)",
     "other": r"(sample|frame|row|packet)( ?(index|idx|number|no|id|count|counter))?|index|idx|id"
-    r"|n|count|counter|unnamed \d+|date|subject|participant|session|exercise|trigger|markers?"
-    r"|status|battery|force( ?\d+)?",
+    r"|n|count|counter|unnamed \d+|date|subject|participant|session|exercise|status",
     "imu": r"(.* )?(imu|acc|accel|accelerometer|acceleration|gyr|gyro|gyroscope|mag|magnetometer"
     r"|quat|quaternion|orientation|roll|pitch|yaw)[wxyz]?( .*)?|[agm][xyz]|q[wxyz]",
     "glove": r"(.* )?(cyber)?glove( .*)?",
     "emg": r"(.* )?(s|hd|raw)?emg(data|signals?)?( .*)?",
 }
+_MARKER = r"(event )?(markers?|triggers?|trig|events?)( (id|code|value|channel|\d+))?"
+_QUANTITY = (
+    r"(.* )?(angles?|temp|temperature|forces?|torques?|battery|pressure|position|velocity|speed"
+    r"|load ?cell|goniometer|gonio|dynamometer|humidity|rssi|ecg|ekg|eog|ppg|gsr|heart ?rate)( .*)?"
+)
 _RATE = r"fs|sf|sr|srate|sfreq|(sampl(e|ing) ?)?(rate|freq|frequency)"
 _UNITS = {
     "s": "s|secs?|seconds",
@@ -76,7 +89,17 @@ def kind_of(name: str) -> Kind:
     unit = "|".join(_UNITS.values())
     if re.fullmatch(f"({_KINDS['time']}|x)( in)? ({unit})", words):
         return "time"
-    return next((kind for kind, form in _KINDS.items() if re.fullmatch(form, words)), "unknown")
+    otherwise: Kind = "other" if is_marker(name) or is_other_quantity(name) else "unknown"
+    return next((kind for kind, form in _KINDS.items() if re.fullmatch(form, words)), otherwise)
+
+
+def is_marker(name: str) -> bool:
+    """Such a column may hold labels, or only pulses."""
+    return bool(re.fullmatch(_MARKER, _words(name)))
+
+
+def is_other_quantity(name: str) -> bool:
+    return bool(re.fullmatch(_QUANTITY, _words(name)))
 
 
 def is_rate(name: str) -> bool:

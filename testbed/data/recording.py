@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from testbed.arrays import Floats, Ints
 from testbed.data.movements import without_effort
@@ -42,6 +43,7 @@ class Recording:
             rotator are closed, in the glove's own units; or None.
         grid: (rows, columns) of EMG channel indices, for a high-density grid; or None.
         held_out: the repetitions that the data set's authors set aside for testing, if any.
+        file: the one that it was read from, if no manifest described it; for messages.
     """
 
     name: str
@@ -56,6 +58,7 @@ class Recording:
     glove: Floats | None = None
     grid: Ints | None = None
     held_out: tuple[int, ...] = ()
+    file: Path | None = None
 
     @property
     def channels(self) -> int:

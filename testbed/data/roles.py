@@ -6,17 +6,25 @@ import numpy as np
 
 from testbed.arrays import Floats
 from testbed.data.alignment import pace_of, seconds_per_unit, usual_step
-from testbed.data.columns import Column, columns_of, listed, select
+from testbed.data.columns import Column, columns_of, listed, ranges, select
 from testbed.data.contents import Contents, Kind, Stream
 from testbed.data.glove import SENSOR_COUNTS
 from testbed.data.limits import MAX_RATE_HZ
 from testbed.data.manifest import Manifest
 from testbed.data.movements import DIGITS
-from testbed.data.names import SECONDS, is_rate, label_key, time_unit_of
+from testbed.data.names import (
+    SECONDS,
+    is_marker,
+    is_other_quantity,
+    is_rate,
+    label_key,
+    time_unit_of,
+)
 
 __all__ = ["Interpretation", "Missing", "interpret"]
 
 MAX_LABELS = 1000
+_RATE_TOLERANCE = 0.01
 _ROLES: tuple[Kind, ...] = ("time", "label", "repetition", "imu", "glove", "emg")
 _CORRECTED = ("restimulus", "rerepetition")  # NinaPro's, which follow the muscles.
 
@@ -72,10 +80,14 @@ def interpret(contents: Contents, manifest: Manifest | None = None) -> Interpret
             named = [column for column, kind in free.items() if kind == role]
             found.roles[role] = [c for c in named if not c.texts or role in _ROLES[1:3]]
     unknown = [column for column, kind in free.items() if kind == "unknown"]
-    _unnamed(found, manifest, unknown, has_events=bool(contents.events))
+    others = [column for column, kind in free.items() if kind == "other"]
+    markers = [column for column in others if is_marker(column.name)]
+    _unnamed(found, manifest, unknown, markers, has_events=bool(contents.events))
+    _note_other_quantities(found, others)
     _check_roles(found, manifest, columns)
     if found.roles["emg"]:
         _rate(found, contents, manifest)
+        _check_one_rate(found)
     _movements(found, contents, manifest)
     return found
 
@@ -95,15 +107,21 @@ def _given(
 
 
 def _unnamed(
-    found: Interpretation, manifest: Manifest, unknown: list[Column], has_events: bool
+    found: Interpretation,
+    manifest: Manifest,
+    unknown: list[Column],
+    markers: list[Column],
+    has_events: bool,
 ) -> None:
     """Give roles to the columns whose names say nothing."""
     roles = found.roles
     needs_label = manifest.label is None and not roles["label"] and not has_events
-    worded = [c for c in unknown if c.texts and 1 < len(c.texts) <= len(c.values) / 10]
+    worded = [c for c in unknown + markers if c.texts and 1 < len(c.texts) <= len(c.values) / 10]
     if needs_label and worded:
         roles["label"], needs_label = worded, False
         found.notes.append(f"column {worded[0].name} holds words, so it is taken for the label")
+    if needs_label and (held := _held_markers(found, markers)):
+        roles["label"], needs_label = held, False
     numeric = [column for column in unknown if not column.texts]
     counters = [column for column in numeric if column.counts()]
     if counters:
@@ -122,6 +140,28 @@ def _unnamed(
             found.notes.append(f"taken for EMG: column {listed(_names(roles['emg']))}")
     elif rest and manifest.emg is None:
         found.notes.append(f"not named as EMG, so left out: column {listed(_names(rest))}")
+
+
+def _held_markers(found: Interpretation, markers: list[Column]) -> list[Column]:
+    """Those that can be the label. A pulse does not say how long its movement lasts."""
+    numeric = [column for column in markers if not column.texts]
+    pulsed = [column for column in numeric if column.pulses()]
+    held = [column for column in numeric if column not in pulsed and column.holds()]
+    if len(held) == 1:
+        found.notes.append(f"column {held[0].name} is taken for the label")
+    elif pulsed and not held:
+        found.notes.append(
+            f"column {listed(_names(pulsed))} has only brief pulses, so is not taken for the "
+            "label: a label must last as long as its movement"
+        )
+    return held
+
+
+def _note_other_quantities(found: Interpretation, unused: list[Column]) -> None:
+    if left := [column.name for column in unused if is_other_quantity(column.name)]:
+        found.notes.append(f"not EMG, by its name: column {listed(left)}")
+    if kept := [c.name for c in found.roles["emg"] if c.kind == "other" and not c.counts()]:
+        found.notes.append(f"given as EMG, though named as something else: column {listed(kept)}")
 
 
 def _check_roles(found: Interpretation, manifest: Manifest, columns: list[Column]) -> None:
@@ -173,7 +213,7 @@ def _rate(found: Interpretation, contents: Contents, manifest: Manifest) -> None
     if pace and not rate_hz:
         rate_hz = pace.rate_hz
         found.notes.append(f"the rate is {rate_hz:g} Hz, from the time stamps")
-    elif pace and rate_hz and abs(pace.rate_hz / rate_hz - 1) > 0.02:
+    elif pace and rate_hz and abs(pace.rate_hz / rate_hz - 1) > _RATE_TOLERANCE:
         found.notes.append(f"read at {rate_hz:g} Hz, though the stamps show {pace.rate_hz:g} Hz")
     if rate_hz and 1 <= rate_hz <= MAX_RATE_HZ:
         found.rate_hz = float(rate_hz)
@@ -186,6 +226,22 @@ def _rate(found: Interpretation, contents: Contents, manifest: Manifest) -> None
         found.ask("rate_hz", f"column {name} does not show the rate in a clear unit of time", 1000)
     else:
         found.ask("rate_hz", "has neither a sampling rate nor time stamps", 1000)
+
+
+def _check_one_rate(found: Interpretation) -> None:
+    """Holding a slower channel's samples would distort its spectrum and its features."""
+    emg, rates_hz = found.roles["emg"], {}
+    for stream in dict.fromkeys(column.stream for column in emg):
+        timed = not stream.rate_hz and stream in found.stamps_s
+        pace = pace_of(found.stamps_s[stream]) if timed else None
+        rates_hz[stream] = pace.rate_hz if pace else stream.rate_hz
+    if not (main_hz := rates_hz[found.clock] or found.rate_hz):
+        return
+    odd = {s: hz for s, hz in rates_hz.items() if hz and abs(hz / main_hz - 1) > _RATE_TOLERANCE}
+    if odd:
+        others = listed([f"{c.name} at {odd[c.stream]:g} Hz" for c in emg if c.stream in odd])
+        cause = f"the EMG must have one rate, but has {main_hz:g} Hz and also column {others}"
+        found.ask("emg", cause, ", ".join(ranges([c for c in emg if c.stream not in odd])))
 
 
 def _stamps_s(

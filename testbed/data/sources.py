@@ -5,14 +5,18 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from testbed.data.advice import draft_advice
 from testbed.data.catalogue import bundled_recipes, public_sets
+from testbed.data.columns import listed
+from testbed.data.draft import guess_pattern
 from testbed.data.manifest import is_manifest
-from testbed.data.readers import FORMATS, format_of, read_recording
+from testbed.data.readers import FORMATS, format_of, own_reader, read_contents, read_recording
 from testbed.data.readers.described import described
 from testbed.data.readers.flexemg import GRID_FILE
 from testbed.data.readers.folder import Layout
 from testbed.data.readers.layouts import LAYOUTS
 from testbed.data.recording import Recording
+from testbed.data.roles import interpret
 from testbed.errors import InputError, unknown_name
 
 __all__ = ["RecordingSource", "find_recordings", "load_recordings"]
@@ -28,13 +32,15 @@ class RecordingSource:
     """A recording that has not been read yet: small enough to send to a worker process.
 
     One that is spread over several `files` has a `layout`. Its `path` is then their folder, or
-    the first of them where subjects share a folder, or their manifest.
+    the first of them where subjects share a folder, or their manifest. `notes` are about the
+    search that found it.
     """
 
     name: str
     path: Path
     layout: Layout | None = None
     files: tuple[Path, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def load(self) -> Recording:
         try:
@@ -42,7 +48,8 @@ class RecordingSource:
         except OSError as error:
             path = error.filename or self.path
             raise InputError(f"{path}: {error.strerror}. Check the path.") from error
-        return replace(recording, name=self.name)
+        notes, file = (*recording.notes, *self.notes), None if self.layout else self.path
+        return replace(recording, name=self.name, notes=notes, file=file)
 
 
 def load_recordings(source: str | Path, base: Path = Path()) -> list[Recording]:
@@ -120,8 +127,11 @@ def _in_folder(folder: Path) -> list[RecordingSource]:
     ]
     files = [path for path in files if not _BESIDE_SIGNALS.fullmatch(path.name)]
     usual = [path for path in files if path.suffix.lower() in _USUAL_SUFFIXES]
-    if usual or spread:  # A table beside these is a list of subjects or of results.
-        files = usual
+    # A table beside these is usually a list of subjects or of results.
+    passed = [path.name for path in files if path not in usual] if usual or spread else []
+    files = [path for path in files if path.name not in passed]
+    if not spread:
+        _refuse_labels_in_names(folder, files)
     if not files and not spread:
         suffixes = ", ".join(s for f in FORMATS if f.holds_signals for s in f.suffixes)
         raise InputError(
@@ -130,7 +140,24 @@ def _in_folder(folder: Path) -> list[RecordingSource]:
             "or a manifest."
         )
     stems = [path.stem for path in files]
-    return spread + [_source(path, keep_suffix=stems.count(path.stem) > 1) for path in files]
+    found = spread + [_source(path, keep_suffix=stems.count(path.stem) > 1) for path in files]
+    if passed:
+        note = f"passed over in {folder.name}: {listed(passed)}. To read one, give its own path"
+        found[0] = replace(found[0], notes=(note,))
+    return found
+
+
+def _refuse_labels_in_names(folder: Path, files: list[Path]) -> None:
+    """Files of one repetition each are no recordings by themselves. At most one is read."""
+    pattern = guess_pattern(folder)
+    if pattern is None or not pattern.files.keys() >= set(files):
+        return
+    first = next(iter(pattern.files))
+    if not own_reader(first) and len(interpret(read_contents(first)).movements) < 2:
+        raise InputError(
+            f"{folder}: seems to hold one file per repetition, named {pattern.template}. "
+            f"{draft_advice(folder)}"
+        )
 
 
 def _subjects(folder: Path, layout: Layout) -> list[RecordingSource]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from testbed.data.advice import draft_advice
 from testbed.data.movements import without_effort
 from testbed.data.recording import REST, Recording
 from testbed.errors import InputError
@@ -29,13 +30,11 @@ def folds(recording: Recording, held_out: Sequence[int] | None = None) -> list[F
     and so does a recording whose authors set some aside.
     """
     repetitions = recording.repetitions
+    _require_labels(recording)
     if len(repetitions) < 2:
-        unread = (
-            "" if repetitions else " If the file has labels, name them in a manifest: `label:`."
-        )
         raise InputError(
-            f"{recording.name}: has {'one' if repetitions else 'no'} labelled repetition. "
-            f"Record at least two of each movement: one to train on and one to hold out.{unread}"
+            f"{recording.name}: has one labelled repetition. "
+            "Record at least two of each movement: one to train on and one to hold out."
         )
     # A view of some repetitions, such as a fold's training side, is split like any other.
     if held_out is None and set() < set(recording.held_out) < set(repetitions):
@@ -57,12 +56,20 @@ def require_movements(recording: Recording, needed: Iterable[str]) -> None:
     present = recording.movements
     known = {*present, *map(without_effort, present), REST}
     if missing := [name for name in dict.fromkeys(needed) if name not in known]:
+        _require_labels(recording)
         raise InputError(
             f"{recording.name}: has no {_listed(missing)}. It has "
             f"{_listed(present) or 'no labelled movement'}. "
             "Use another recording, or a task that needs only those. "
             f"If one of them is {missing[0]}, say so under `movements:` in a manifest."
         )
+
+
+def _require_labels(recording: Recording) -> None:
+    if not recording.takes:
+        in_manifest = "Name a column with `label:` in its manifest, or files by their {label}."
+        advice = draft_advice(recording.file) if recording.file else in_manifest
+        raise InputError(f"{recording.name}: has no labelled repetition. {advice}")
 
 
 def _fold(recording: Recording, held_out: Sequence[int]) -> Fold:

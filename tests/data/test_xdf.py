@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from testbed.data.assemble import assemble
 from testbed.data.contents import Event
 from testbed.data.readers.xdf import read_contents
 from testbed.errors import InputError
@@ -26,7 +27,7 @@ def test_jitter_goes_while_drift_and_gaps_stay(tmp_path):
     assert (stream.kinds, stream.rate_hz, stream.values[-1, 0]) == (("emg",), 100, 3999)
     assert stream.times_s == pytest.approx(true_s, abs=0.003)
     assert contents.events == (Event("fist", 1.5), Event("rest", 4))
-    assert "ran at 97" in contents.notes[0] and "idle is empty" in contents.notes[1]
+    assert "idle is empty" in contents.notes[0]
 
 
 def test_every_cut_is_refused_or_noted(tmp_path):
@@ -54,7 +55,7 @@ def test_damage_that_pyxdf_only_logs_is_refused(tmp_path):
     [
         ("minimal", (9, 3), 9, 0),
         ("empty_streams", (10, 1), 1, 2),
-        ("clock_resets", (27815, 8), 175, 3),
+        ("clock_resets", (27815, 8), 175, 2),
     ],
 )
 def test_real_files(real_data, name, shape, events, notes):
@@ -64,3 +65,10 @@ def test_real_files(real_data, name, shape, events, notes):
     assert len(contents.notes) == notes
     assert (np.diff(stream.times_s) > 0).all()
     assert all(abs(stream.times_s - event.start_s).min() < 2 for event in contents.events)
+
+
+def test_a_rate_unlike_the_stated_one_gets_one_note(tmp_path):
+    values = np.random.default_rng(0).integers(-99, 99, 400).tolist()
+    contents = read(tmp_path, xdf_stream(1, "arm", 100, np.arange(400) / 93, values))
+    notes = [note for note in assemble(contents).notes if "Hz" in note]
+    assert notes == ["read at 100 Hz, though the stamps show 93 Hz"]

@@ -122,6 +122,7 @@ def _of_source(source: RecordingSource) -> Survey:
     if recording := survey.recording:
         survey.emg, survey.notes = recording.emg, list(recording.notes)
         survey.samples = len(recording.emg) if len(source.files) > 1 else survey.samples
+    survey.notes = list(dict.fromkeys([*survey.notes, *source.notes]))
     if source.layout and named_by_file:
         survey.labels, survey.counts = dict(source.layout.movements), Counter()
     if not survey.labels and not any("`label:" in text for text in survey.missing):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
@@ -47,18 +48,13 @@ class Format:
     holds_signals: bool = True
 
 
-# Each known kind of .mat file, by the variables that only it has.
-MATLAB_KINDS: dict[tuple[str, ...], Reader] = {
-    ("recSession",): biopatrec.read,
-    ("emg", "restimulus"): ninapro.read,
-    ("emg", "stimulus"): ninapro.read,
-    ("raw", "p"): flexemg.read,
-}
-
-
 def _known_matlab(path: Path) -> Reader | None:
     names = set(matlab.variable_names(path))
-    return next((read for needed, read in MATLAB_KINDS.items() if names.issuperset(needed)), None)
+    if "recSession" in names:
+        return biopatrec.read
+    if ninapro.recognises(names):
+        return ninapro.read
+    return flexemg.read if names >= {"raw", "p"} else None
 
 
 def _saved_by_testbed(path: Path) -> Reader | None:
@@ -95,8 +91,12 @@ def own_reader(path: Path, manifest: Manifest | None = None) -> Reader | None:
     read = _format(path).recognise(path)
     if manifest is None or read is None:
         return read
-    explained = read is ninapro.read and (manifest.rate_hz or manifest.movements or manifest.label)
-    return None if manifest.emg or explained else read
+    if manifest.emg or (read is ninapro.read and manifest.label):
+        return None
+    if read is ninapro.read:
+        numbered = {int(label): name for label, name in manifest.movements if label.isdecimal()}
+        return partial(ninapro.read, rate_hz=manifest.rate_hz, movements=numbered)
+    return read
 
 
 def read_contents(path: Path, manifest: Manifest | None = None) -> Contents:
@@ -122,7 +122,7 @@ def read_unmended(path: Path, manifest: Manifest | None = None) -> Recording:
         read = own_reader(path, manifest)
         if read is None:
             return assemble(read_contents(path, manifest), manifest, str(path))
-        return _renamed(path, read(path), manifest) if manifest else read(path)
+        return _renamed(path, read, manifest) if manifest else read(path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from error
 
@@ -135,12 +135,13 @@ def _format(path: Path) -> Format:
     return format_
 
 
-def _renamed(path: Path, recording: Recording, manifest: Manifest) -> Recording:
-    """A known layout settles all but the movements' names."""
+def _renamed(path: Path, read: Reader, manifest: Manifest) -> Recording:
+    """A known layout settles all but the movements' names, and NinaPro's rate."""
+    recording, used = read(path), getattr(read, "keywords", ())
     names = {movement_of(label): movement for label, movement in manifest.movements}
     takes = (replace(t, movement=names.get(t.movement, t.movement)) for t in recording.takes)
     keys = ("rate_hz", "imu", "glove", "grid", "relabel", "envelope", "repetition")
-    unused = [key for key in keys if key in manifest.model_fields_set]
+    unused = [key for key in keys if key in manifest.model_fields_set and key not in used]
     notes = [f"{path.name} has a known layout, so `{key}` is not used" for key in unused]
     return replace(
         recording,

@@ -80,8 +80,10 @@ def recognises(names: Collection[str]) -> bool:
     return "emg" in names and ("restimulus" in names or is_cued)
 
 
-def read(path: Path, rate_hz: float | None = None) -> Recording:
-    """`rate_hz`, from a manifest, comes before the file's `frequency` and the layout's rate."""
+def read(
+    path: Path, rate_hz: float | None = None, movements: Mapping[int, str] | None = None
+) -> Recording:
+    """A manifest's `rate_hz`, and its `movements` by label, come before the file's own."""
     present = variable_names(path)
     variables = load_variables(path, (*_SIGNALS, "exercise", "frequency"), single=True)
     exercise = int(table(path, "exercise", variables.pop("exercise", [[1]]))[0, 0])
@@ -105,9 +107,10 @@ def read(path: Path, rate_hz: float | None = None) -> Recording:
         signals = {name: signal[: lengths[shortest]] for name, signal in signals.items()}
 
     names = _movement_names(database, exercise, signals[labels], notes)
+    given = movements or {}
     takes = labelled_takes(
         signals[labels][:, 0].astype(int),
-        lambda label: names.get(label, f"exercise-{exercise}-movement-{label}"),
+        lambda label: given.get(label) or names.get(label, f"exercise-{exercise}-movement-{label}"),
     )
     glove = _glove(path, signals["glove"]) if "glove" in signals else None
     imu, imu_sensors = _imu(signals)
@@ -125,7 +128,8 @@ def read(path: Path, rate_hz: float | None = None) -> Recording:
         )
     )
     takes, notes = list(recording.takes), list(recording.notes)
-    if recording.glove is not None and names is _DIGIT_EXERCISE:
+    names_thumb = any(names.get(n) in _THUMB or name in _THUMB for n, name in given.items())
+    if recording.glove is not None and names is _DIGIT_EXERCISE and not names_thumb:
         takes = _with_thumb_directions(takes, recording.glove, notes)
     if recording.glove is not None and database.returns:
         takes = _with_returns(takes, recording.glove, database.returns, notes)

@@ -53,7 +53,7 @@ def read_contents(path: Path) -> Contents:
             if _holds_markers(info):
                 events += _events(stream)
             else:
-                streams.append(_signals(name, stream, notes))
+                streams.append(_signals(name, stream))
     if not streams:
         raise InputError(f"{path}: holds no stream of samples. Record it again, with the EMG on.")
     events.sort(key=lambda event: event.start_s)
@@ -142,15 +142,12 @@ def _events(stream: Any) -> Iterator[Event]:
             yield Event(label, float(time_s))
 
 
-def _signals(name: str, stream: Any, notes: list[str]) -> Stream:
+def _signals(name: str, stream: Any) -> Stream:
     info, times_s = stream["info"], stream["time_stamps"]
     values = as_floats(stream.pop("time_series"))
     rate_hz = float(_field(info, "nominal_srate"))
     if rate_hz > 0 and len(times_s) > 2:
         times_s = _smoothed(times_s, rate_hz)
-        step_s = float(np.median(np.diff(times_s)))
-        if step_s > 0 and abs(step_s * rate_hz - 1) > 0.01:
-            notes.append(f"stream {name} states {rate_hz:g} Hz, but ran at {1 / step_s:.5g} Hz")
     channels = _children(info, "desc", "channels", "channel")
     if len(channels) != values.shape[1]:
         channels = [None] * values.shape[1]
