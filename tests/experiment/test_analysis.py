@@ -8,7 +8,6 @@ from testbed.data.splits import folds
 from testbed.decoders import PRESETS
 from testbed.decoders.action.outputs import ALL_ORDERS
 from testbed.decoders.classifiers import ClassifierChoice
-from testbed.decoders.gaussians import ClassStatistics, log_softmax
 from testbed.decoders.scores import Confusion, Scores
 from testbed.experiment.analysis.chains import sample_orders, score_chains
 from testbed.experiment.analysis.classifiers import score_classifiers
@@ -18,7 +17,6 @@ from testbed.experiment.analysis.selection import (
     select_sensors,
     summarise_selections,
 )
-from testbed.experiment.analysis.subsets import SubsetLda
 from testbed.experiment.analysis.windows import split_windows
 from testbed.experiment.evaluation import merge_scores
 
@@ -33,17 +31,6 @@ def fold():
         emg[begin + 700 : begin + 2300, 2] *= gain
         takes.append(Take(movement, index // 2 + 1, begin, begin + 700, begin + 2300, begin + 3000))
     return folds(Recording("noise", 1000, emg, tuple(takes)), [4])[0]
-
-
-def test_a_subsets_lda_is_the_decoders():
-    rng = np.random.default_rng(0)
-    labels = rng.integers(3, size=(200, 2))
-    features, columns = rng.normal(size=(200, 5)) + labels[:, 1:], np.array([0, 3])
-    weights, offsets = SubsetLda(features, labels, 3).fit(1, columns)
-    expected = ClassStatistics.of(features, labels[:, 1]).lda(columns)
-    assert log_softmax(features @ weights + offsets) == pytest.approx(
-        expected.log_posteriors(features[:, columns])
-    )
 
 
 @pytest.mark.parametrize("preset", ["lda", "action", "force"])

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from testbed.arrays import Floats, Ints
+from testbed.arrays import Ints
 from testbed.data.splits import Fold
-from testbed.decoders.gaussians import log_softmax
+from testbed.decoders.gaussians import GrowingLda, log_softmax
 from testbed.decoders.settings import FrontEndSettings
 from testbed.decoders.tuning import cross_entropy
-from testbed.experiment.analysis.subsets import SubsetLda
 from testbed.experiment.analysis.windows import Windows, split_windows
 
 __all__ = ["Selection", "rank_features", "select_forward", "select_sensors", "summarise_selections"]
@@ -70,35 +69,37 @@ def select_forward(
     inner = [_Judge(*pair) for pair in train.inner_splits()]
     outer = _Judge(train, test)
     order: list[str] = []
-    scores, columns = [], np.zeros(0, dtype=int)
+    scores = []
     for _ in range(min(limit, len(candidates))):
-        tried = {
-            name: np.union1d(columns, own) for name, own in candidates.items() if name not in order
-        }
-        losses = {name: sum(judge.loss(own) for judge in inner) for name, own in tried.items()}
+        if order:
+            for judge in (*inner, outer):
+                judge.add(candidates[order[-1]])
+        left = {name: own for name, own in candidates.items() if name not in order}
+        losses = {name: sum(judge.loss(own) for judge in inner) for name, own in left.items()}
         order.append(min(losses, key=losses.__getitem__))
-        columns = tried[order[-1]]
-        scores.append(outer.f1_macro(columns))
+        scores.append(outer.f1_macro(left[order[-1]]))
     return Selection(tuple(candidates), tuple(order), tuple(scores))
 
 
 class _Judge:
+    """Scores the columns chosen so far together with a candidate's."""
+
     def __init__(self, train: Windows, test: Windows) -> None:
-        self._lda = SubsetLda(train.features, train.labels, len(train.classes))
+        self._outputs = [
+            GrowingLda(train.features, labels, len(train.classes), test.features)
+            for labels in train.labels.T
+        ]
         self._test = test
+
+    def add(self, columns: Ints) -> None:
+        for output in self._outputs:
+            output.add(columns)
 
     def loss(self, columns: Ints) -> float:
         if self._test.of_digits:
             return -self.f1_macro(columns)
-        return cross_entropy(log_softmax(self._scores(columns)[:, 0]), self._test.labels[:, 0])
+        return cross_entropy(log_softmax(self._outputs[0].scores(columns)), self._test.labels[:, 0])
 
     def f1_macro(self, columns: Ints) -> float:
-        return self._test.metrics(self._scores(columns).argmax(2))["f1_macro"]
-
-    def _scores(self, columns: Ints) -> Floats:
-        """(rows, outputs, classes)."""
-        rows, outputs = self._test.labels.shape
-        fitted = (self._lda.fit(output, columns) for output in range(outputs))
-        weights, offsets = map(np.hstack, zip(*fitted, strict=True))
-        scores: Floats = self._test.features @ weights + offsets
-        return scores.reshape(rows, outputs, -1)
+        decided = np.column_stack([output.scores(columns).argmax(1) for output in self._outputs])
+        return self._test.metrics(decided)["f1_macro"]
