@@ -3,7 +3,7 @@
 from typing import Any
 
 from testbed.cli.console import say
-from testbed.cli.evaluate import heading_of, print_table
+from testbed.cli.tables import heading_of, print_table
 
 TRAINING = "\nScored on held-out repetitions, after training on up to {max_windows} windows."
 

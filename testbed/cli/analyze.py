@@ -11,8 +11,10 @@ import typer
 
 from testbed.cli import console
 from testbed.cli.analysis_tables import print_chains, print_classifiers, print_selection
-from testbed.cli.console import plain, print_json, progress_bar, tell
-from testbed.cli.evaluate import WIDTH, AsJson, Changes, Jobs, Recordings, ScenarioName
+from testbed.cli.console import plain, print_json, tell
+from testbed.cli.options import AsJson, Changes, Jobs, Recordings, ScenarioName
+from testbed.cli.progress import counting
+from testbed.cli.tables import WIDTH
 from testbed.errors import InputError, unknown_name
 
 app = typer.Typer(
@@ -188,14 +190,8 @@ class _Analysis:
     ) -> dict[str, Any]:
         from testbed.experiment.analysis.study import run_study
 
-        with progress_bar() as progress:
-            bar = progress.add_task("Folds", total=None)
-            study = run_study(
-                self.plan,
-                analyse,
-                jobs=jobs,
-                on_progress=lambda done, total: progress.update(bar, completed=done, total=total),
-            )
+        with counting("Folds") as advance:
+            study = run_study(self.plan, analyse, jobs=jobs, on_progress=advance)
         heading = {"format": 1, "analysis": self.kind, "decoder": self.decoder}
         return heading | study.summarise(summary)
 

@@ -59,7 +59,9 @@ def fetch(
 def synth(
     file: Annotated[Path, typer.Option("--out", metavar="FILE", help="The new .npz file.")],
     recipe: Annotated[str, typer.Argument(help="A YAML file, or a built-in name.")] = "synthetic",
-    seed: Annotated[int | None, typer.Option(help="Replaces the recipe's seed.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Replaces the recipe's seed.")
+    ] = None,
 ) -> None:
     """Write a synthetic recording to a file."""
     from testbed.data import save_recording

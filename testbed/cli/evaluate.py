@@ -1,63 +1,30 @@
 """`testbed evaluate`"""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from testbed.cli.console import out, plain, print_json, progress_bar, say, tell
+from testbed.cli.console import out, plain, print_json, say, tell
+from testbed.cli.options import AsJson, Changes, Decoders, Jobs, Plugins, Recordings, ScenarioName
+from testbed.cli.progress import counting
+from testbed.cli.tables import WIDTH, heading_of, print_table
 from testbed.errors import InputError
 
 if TYPE_CHECKING:
     from testbed.decoders.scores import Confusion
     from testbed.experiment.evaluation import ScoreRow
 
-WIDTH = 80
 MAX_COLUMNS = 8
-HEADINGS = {"f1_macro": "Macro\nF1", "f1_macro_always_stall": "F1 of\nalways\nstall"}
-
-ScenarioName = Annotated[
-    str, typer.Argument(help="A YAML file, or a bundled name such as pick_place.")
-]
-Recordings = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--recording", metavar="PATH", help="A file, folder or catalogue name. Repeatable."
-    ),
-]
-Changes = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set", metavar="KEY=VALUE", help="Change a scenario field, as in held_out=2. Repeatable."
-    ),
-]
-Jobs = Annotated[
-    int | None, typer.Option(metavar="N", min=1, help="Processes.", show_default="all cores")
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print every score as JSON.")]
 
 
 def evaluate(
     scenario: ScenarioName,
     recordings: Recordings = None,
-    decoders: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--decoder",
-            metavar="NAME",
-            help="A preset, a name in the scenario, or a saved file. Repeatable.",
-        ),
-    ] = None,
-    plugins: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--plugin",
-            metavar="FILE.py",
-            help="Your own decoder: FILE.py, FILE.py:Class or module:Class. Repeatable.",
-        ),
-    ] = None,
+    decoders: Decoders = None,
+    plugins: Plugins = None,
     changes: Changes = None,
     jobs: Jobs = None,
     as_json: AsJson = False,
@@ -81,13 +48,8 @@ def evaluate(
         raise InputError("'ideal' reads no EMG, so it has no score. Choose another --decoder.")
     if folder := out:
         require_empty(folder)
-    with progress_bar() as progress:
-        bar = progress.add_task("Fits", total=None)
-        result = evaluation.evaluate(
-            plan,
-            jobs=jobs,
-            on_progress=lambda done, total: progress.update(bar, completed=done, total=total),
-        )
+    with counting("Fits") as advance:
+        result = evaluation.evaluate(plan, jobs=jobs, on_progress=advance)
     if as_json:
         print_json(result.to_json())
     else:
@@ -98,26 +60,6 @@ def evaluate(
         write_json(folder / "scores.json", result.to_json())
         save_confusions(result, folder)
         tell(f"Wrote scores.json and the confusion matrices to {folder}")
-
-
-def heading_of(metric: str) -> str:
-    return HEADINGS.get(metric) or metric.replace("_", "\n").capitalize().replace("f1", "F1")
-
-
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], names: int = 1) -> None:
-    """The first `names` columns hold text, which folds. The rest hold numbers."""
-    from rich import box
-    from rich.table import Table
-
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for heading in headings[:names]:
-        table.add_column(plain(heading), overflow="fold")
-    for heading in headings[names:]:
-        table.add_column(plain(heading), justify="right", no_wrap=True)
-    for row in rows:
-        table.add_row(*map(plain, row))
-    out.print()
-    out.print(table, width=WIDTH)
 
 
 def _print_scores(rows: Sequence["ScoreRow"]) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from testbed.cli.console import out, say, tell
+from testbed.cli.options import DEVICES, CanChannel, CanInterface
 from testbed.errors import InputError, unknown_name
 
 if TYPE_CHECKING:
@@ -15,15 +16,18 @@ if TYPE_CHECKING:
 app = typer.Typer(help="Check, move, time or emulate a hand on a CAN bus.", no_args_is_help=True)
 
 Block = TypeVar("Block", bound="Settings")
-Interface = Annotated[
-    str | None, typer.Option(metavar="NAME", help="A python-can interface, or `emulator`.")
+OpenLoop = Annotated[
+    bool, typer.Option("--open-loop", help="Expect no feedback.", rich_help_panel=DEVICES)
 ]
-Channel = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Such as can0, PCAN_USBBUS1 or /dev/ttyACM0.")
+StartFrame = Annotated[
+    bool,
+    typer.Option(
+        "--start-frame",
+        help="Send 404#000000FF first, as one driver does.",
+        rich_help_panel=DEVICES,
+    ),
 ]
-OpenLoop = Annotated[bool, typer.Option("--open-loop", help="Expect no feedback.")]
-StartFrame = Annotated[bool, typer.Option("--start-frame", help="Begin with 404#000000FF.")]
-MaxPwm = Annotated[int | None, typer.Option(help="A ceiling on PWM, from 10 to 297.")]
+MaxPwm = Annotated[int | None, typer.Option(metavar="N", help="A ceiling on PWM, from 10 to 297.")]
 Times = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Travel times from `testbed hand calibrate`.")
 ]
@@ -33,8 +37,8 @@ FEEDBACK_WAIT_S = 0.2  # For every digit to have reported.
 
 @app.command()
 def check(
-    can_interface: Interface = None,
-    can_channel: Channel = None,
+    can_interface: CanInterface = None,
+    can_channel: CanChannel = None,
     open_loop: OpenLoop = False,
     start_frame: StartFrame = False,
     log: Log = None,
@@ -57,8 +61,8 @@ def check(
 @app.command()
 def grip(
     name: Annotated[str, typer.Argument(help="open, power, lateral, tripod or pointer.")],
-    can_interface: Interface = None,
-    can_channel: Channel = None,
+    can_interface: CanInterface = None,
+    can_channel: CanChannel = None,
     open_loop: OpenLoop = False,
     start_frame: StartFrame = False,
     max_pwm: MaxPwm = None,
@@ -87,8 +91,8 @@ def grip(
 @app.command()
 def calibrate(
     file: Annotated[Path, typer.Option("--out", metavar="FILE", help="The new YAML file.")],
-    can_interface: Interface = None,
-    can_channel: Channel = None,
+    can_interface: CanInterface = None,
+    can_channel: CanChannel = None,
     start_frame: StartFrame = False,
     max_pwm: MaxPwm = None,
     log: Log = None,
@@ -119,8 +123,12 @@ def emulate(
     listen: Annotated[
         str, typer.Option(metavar="HOST:PORT", help="Port 0 takes any free one.")
     ] = "127.0.0.1:0",
-    delay_ms: Annotated[float, typer.Option(help="The delay of every frame, each way.")] = 0,
-    loss: Annotated[float, typer.Option(help="The share of frames lost, each way: 0 to 1.")] = 0,
+    delay_ms: Annotated[
+        float, typer.Option(metavar="MS", help="The delay of every frame, each way.")
+    ] = 0,
+    loss: Annotated[
+        float, typer.Option(metavar="SHARE", help="The share of frames lost, each way: 0 to 1.")
+    ] = 0,
     feedback: Annotated[bool, typer.Option(help="Whether the digits report.")] = True,
     calibration: Times = None,
     gui: Annotated[bool, typer.Option("--gui", help="Show the hand in a window.")] = False,

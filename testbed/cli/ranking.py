@@ -40,11 +40,9 @@ def print_ranking(results: Results, legend: bool = True) -> None:
     count = f"{summary[0].trials} trial{'s' * (summary[0].trials > 1)}"
     out.print(plain(f"{_origin(results)}: {count} per decoder, {results.user} user"), end="\n\n")
     out.print(table)
-    if not legend:
-        return
-    out.print(f"\nCapped time is the mean with each failure counted as {results.time_limit_s:g} s.")
-    unintended = " Unintended: grips the user did not ask for." * (not summary[0].scores)
-    out.print(f"The median is of completed trials.{unintended}")
+    if legend:
+        limit = f"{results.time_limit_s:g} s"
+        out.print(f"\nCapped time counts a failure as {limit}. The median is of completed trials.")
 
 
 def _columns(summary: list[Summary]) -> dict[str, list[str]]:
@@ -64,7 +62,7 @@ def _columns(summary: list[Summary]) -> dict[str, list[str]]:
     columns["Drops\nper trial"] = cells((row.drops_per_trial for row in summary), ".2f")
     if any(row.crushes_per_trial for row in summary):
         columns["Crushed"] = cells((row.crushes_per_trial for row in summary), ".0%")
-    columns["Unintended\nper trial"] = cells((r.unintended_per_trial for r in summary), ".1f")
+    columns["Unintended\ngrips/trial"] = cells((r.unintended_per_trial for r in summary), ".1f")
     return columns
 
 
@@ -77,6 +75,8 @@ def _note_lines(results: Results) -> list[str]:
     """Each note once, with whom it concerns when that is not everyone."""
     groups: dict[str, list[Note]] = {}
     for note in results.notes:
+        if note.text.startswith("synthetic signals"):  # The table's heading says so.
+            continue
         # A reader says the same of every subject, with other figures: one example will do.
         gist = note.text if note.decoder else re.sub(r"-?\d+", "", note.text)
         groups.setdefault(gist, []).append(note)

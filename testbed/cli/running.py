@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from testbed.cli.console import print_json, progress_bar, say, tell
+from testbed.cli.console import print_json, say, tell
+from testbed.cli.progress import counting
 from testbed.cli.ranking import print_notes, print_ranking, print_results
 from testbed.errors import InputError
 from testbed.experiment import Plan, Results, open_runs, run
@@ -44,9 +45,8 @@ def run_plan(plan: Plan, options: Options) -> None:
     print_results(results, options.as_json)
     _tell_kept(folder)
     if options.video is not None:
-        with progress_bar() as progress:
-            bar = progress.add_task("Filming", total=len(plan.scenario.decoders))
-            record_video(plan, options.video, lambda: progress.advance(bar))
+        with counting("Filming", len(plan.scenario.decoders)) as advance:
+            record_video(plan, options.video, advance)
         tell(f"Wrote {options.video}")
 
 
@@ -77,14 +77,14 @@ def run_sweep(points: Sequence[Point], options: Options, profiles: bool) -> None
 
 
 def _run_all(plans: Sequence[Plan], folders: Sequence[Path], options: Options) -> list[Results]:
-    with _stdout_to_stderr(), progress_bar() as progress:
-        bar = progress.add_task("Trials", total=sum(plan.total_trials for plan in plans))
+    total = sum(plan.total_trials for plan in plans)
+    with _stdout_to_stderr(), counting("Trials", total) as advance:
         return [
             run(
                 plan,
                 jobs=options.jobs,
                 gui=options.gui,
-                on_trial=lambda _: progress.advance(bar),
+                on_trial=lambda _: advance(),
                 out=folder,
                 scheduler=options.scheduler,
             )

@@ -5,38 +5,31 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from testbed.cli.options import (
+    DEVICES,
+    AsJson,
+    CanChannel,
+    CanInterface,
+    Changes,
+    Decoders,
+    Jobs,
+    Plugins,
+    Recordings,
+    ScenarioName,
+)
 from testbed.errors import InputError
 
 if TYPE_CHECKING:
     from testbed.experiment import Plan
 
+STUDIES = "Larger studies"  # A heading in --help.
+
 
 def simulate(
-    scenario: Annotated[
-        str, typer.Argument(help="A YAML file, or a bundled name such as pick_place.")
-    ],
-    recordings: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--recording", metavar="PATH", help="A file, folder or catalogue name. Repeatable."
-        ),
-    ] = None,
-    decoders: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--decoder",
-            metavar="NAME",
-            help="A preset, a name in the scenario, or a saved file. Repeatable.",
-        ),
-    ] = None,
-    plugins: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--plugin",
-            metavar="FILE.py",
-            help="Your own decoder: FILE.py, FILE.py:Class or module:Class. Repeatable.",
-        ),
-    ] = None,
+    scenario: ScenarioName,
+    recordings: Recordings = None,
+    decoders: Decoders = None,
+    plugins: Plugins = None,
     trials: Annotated[
         int | None, typer.Option(metavar="N", help="Trials for each recording and decoder.")
     ] = None,
@@ -44,22 +37,11 @@ def simulate(
         int | None, typer.Option(metavar="N", help="The same seed gives the same trials.")
     ] = None,
     user: Annotated[
-        str | None, typer.Option(metavar="NAME", help="trained, novice or rigid.")
+        str | None, typer.Option(metavar="NAME", help="The virtual user: trained, novice or rigid.")
     ] = None,
-    changes: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set",
-            metavar="KEY=VALUE",
-            help="Change any scenario field, as in decoders.lda.vote=5. Repeatable.",
-        ),
-    ] = None,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Processes.", show_default="all cores")
-    ] = None,
-    as_json: Annotated[
-        bool, typer.Option("--json", help="Print every trial and the summary as JSON.")
-    ] = False,
+    changes: Changes = None,
+    jobs: Jobs = None,
+    as_json: AsJson = False,
     gui: Annotated[
         bool, typer.Option("--gui", help="Watch in a window, in real time and one process.")
     ] = False,
@@ -68,17 +50,18 @@ def simulate(
         typer.Option(metavar="FILE", help="Film each decoder's first trial: a new .mp4 or .gif."),
     ] = None,
     backend: Annotated[
-        str | None, typer.Option(metavar="sim|can", help="can drives a real hand, in real time.")
-    ] = None,
-    can_interface: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="One of python-can's, such as pcan; or emulator."),
+        typer.Option(
+            metavar="sim|can", help="can drives a real hand, in real time.", rich_help_panel=DEVICES
+        ),
     ] = None,
-    can_channel: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Such as PCAN_USBBUS1 or can0.")
-    ] = None,
+    can_interface: CanInterface = None,
+    can_channel: CanChannel = None,
     source: Annotated[
-        str | None, typer.Option(metavar="replay|lsl", help="lsl takes a person's live EMG.")
+        str | None,
+        typer.Option(
+            metavar="replay|lsl", help="lsl takes a person's live EMG.", rich_help_panel=DEVICES
+        ),
     ] = None,
     out: Annotated[
         Path | None,
@@ -90,14 +73,24 @@ def simulate(
     ] = None,
     sweeps: Annotated[
         list[str] | None,
-        typer.Option("--sweep", metavar="KEY=A,B,C", help="A run for each value. Repeatable."),
+        typer.Option(
+            "--sweep",
+            metavar="KEY=A,B,C",
+            help="A run for each value of a --set key. Repeatable.",
+            rich_help_panel=STUDIES,
+        ),
     ] = None,
     profiles: Annotated[
         bool,
-        typer.Option("--profiles", help="Run every user profile, and say which differences hold."),
+        typer.Option(
+            "--profiles",
+            help="Run every user profile, and say which differences hold.",
+            rich_help_panel=STUDIES,
+        ),
     ] = False,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=STUDIES),
     ] = None,
 ) -> None:
     """Run a scenario's trials and rank its decoders by capped time."""

@@ -27,7 +27,9 @@ MAX_CHANNEL = 9999
 
 def stream(
     recording: Annotated[str, typer.Argument(help="A file, or a name from `testbed data list`.")],
-    name: Annotated[str, typer.Option(help="The stream's name.")] = "testbed-emg",
+    name: Annotated[
+        str, typer.Option("--name", metavar="NAME", help="The stream's name.")
+    ] = "testbed-emg",
     loop: Annotated[bool, typer.Option("--loop/--once", help="Start again at the end.")] = True,
     movement: Annotated[
         list[str] | None,
@@ -62,17 +64,27 @@ def stream(
 def record(
     file: Annotated[Path, typer.Option("--out", metavar="FILE", help="The new .npz file.")],
     stream: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Default: the only stream of type EMG.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The LSL stream.", show_default="the only one of type EMG"
+        ),
     ] = None,
     movement: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Repeatable. Default: the four grips and open."),
+        typer.Option(
+            metavar="NAME",
+            help="One to prompt. Repeatable.",
+            show_default="the four grips and open",
+        ),
     ] = None,
-    repetitions: Annotated[int, typer.Option(min=1, max=1000, help="Of each movement.")] = 10,
-    hold_s: Annotated[float, typer.Option(help="Seconds of each contraction.")] = 5.0,
-    rest_s: Annotated[float, typer.Option(help="Seconds between contractions.")] = 3.0,
+    repetitions: Annotated[
+        int, typer.Option(metavar="N", min=1, max=1000, help="Of each movement.")
+    ] = 10,
+    hold_s: Annotated[float, typer.Option(metavar="S", help="Seconds of each contraction.")] = 5.0,
+    rest_s: Annotated[float, typer.Option(metavar="S", help="Seconds between contractions.")] = 3.0,
     emg_channels: Annotated[
-        str | None, typer.Option(metavar="LIST", help="Such as 1-8,11. Default: from the stream.")
+        str | None,
+        typer.Option(metavar="LIST", help="Such as 1-8,11.", show_default="from the stream"),
     ] = None,
     imu_channels: Annotated[
         str | None, typer.Option(metavar="LIST", help="The same, or 'none'.")

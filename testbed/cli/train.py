@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from testbed.cli.console import say, tell
+from testbed.cli.options import Changes, Plugins
 from testbed.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,25 +30,11 @@ def train(
             show_default="the plug-in, or rda-reject",
         ),
     ] = None,
-    plugins: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--plugin",
-            metavar="FILE.py",
-            help="Your own decoder: FILE.py, FILE.py:Class or module:Class. Repeatable.",
-        ),
-    ] = None,
+    plugins: Plugins = None,
     scenario: Annotated[
         str, typer.Option(metavar="NAME", help="Gives the named decoders, movements and held_out.")
     ] = "pick_place",
-    changes: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set",
-            metavar="KEY=VALUE",
-            help="Change any scenario field, as in decoders.rda-reject.vote=5. Repeatable.",
-        ),
-    ] = None,
+    changes: Changes = None,
     hold_out: Annotated[
         list[int] | None,
         typer.Option(metavar="N", help="Keep a repetition out, and score on it. Repeatable."),

@@ -1,6 +1,7 @@
 """The posture-matching environment."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +14,17 @@ from testbed.tasks.settings import PostureSettings
 from testbed.user.mind import Doing, Mind
 from testbed.user.steering import Goal, Steering
 
+if TYPE_CHECKING:
+    from testbed.sim.camera import Camera
+
 SHOWN_POSE = np.array([0.0, 0.0, 0.2, 0.0, 0.0])
+
+
+def hand_view() -> "Camera":
+    """A close view of the hand at `SHOWN_POSE`."""
+    from testbed.sim.camera import Camera  # It loads PyBullet.
+
+    return Camera((0.07, 0.03, 0.22), 0.45, yaw_deg=155, pitch_deg=-35)
 
 
 class PostureMatchEnv(SimulatedEnv):
@@ -42,12 +53,10 @@ class PostureMatchEnv(SimulatedEnv):
         scheme: str = "digits",
         rig: Rig | None = None,
     ) -> None:
-        from testbed.sim.camera import Camera
-
         super().__init__(scenario, recording, render_mode, scheme, rig)
         assert isinstance(self.setup.task, PostureSettings)
         self._settings = self.setup.task
-        self.world.camera = Camera((0.07, 0.03, 0.22), 0.45, yaw_deg=155, pitch_deg=-35)
+        self.world.camera = hand_view()
 
     def _set_scene(self, trial: int, rng: np.random.Generator) -> PostureMatch:
         self._posture = self._settings.posture(trial)

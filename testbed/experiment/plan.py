@@ -1,6 +1,7 @@
 """From a scenario file and the command line's changes to something that can be run."""
 
 import os
+import shlex
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ from pydantic import ValidationError
 
 from testbed.config import Document
 from testbed.data import RecordingSource, find_recordings
+from testbed.data.catalogue import bundled_recipes, public_sets
 from testbed.decoders.plugins import PLUGIN_HINT, plugged_in, preset_names
 from testbed.envs.setup import find_scenario
 from testbed.errors import InputError, unknown_name
@@ -18,6 +20,8 @@ from testbed.experiment.scenario import DEFAULT_DECODERS, DecoderChoice, Scenari
 from testbed.experiment.work import Subject
 
 __all__ = ["Plan", "load_plan"]
+
+RECORDING_SUFFIXES = (".mat", ".npz", ".npy", ".csv", ".tsv", ".edf", ".bdf", ".xdf", ".h5")
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,7 @@ def load_plan(
     can_channel: str | None = None,
 ) -> Plan:
     """Read a scenario. Keywords are `simulate`'s options; `changes` are `--set`'s, applied last."""
+    _refuse_a_recording(str(name_or_path))
     path = find_scenario(str(name_or_path))
     document = Document.read(path)
     overrides: list[tuple[str, Any, str]] = [
@@ -89,6 +94,16 @@ def load_plan(
     scenario = scenario.model_copy(update={"decoders": chosen})
     sources = _find_sources(scenario, base, document)
     return Plan(scenario, sources, _find_fit_source(scenario, document))
+
+
+def _refuse_a_recording(typed: str) -> None:
+    """It is easily typed in the scenario's place."""
+    named = typed in (*bundled_recipes(), *public_sets()) and not Path(typed).is_file()
+    if named or typed.lower().endswith(RECORDING_SUFFIXES):
+        raise InputError(
+            f"{typed}: is a recording. Give a scenario first, as in: "
+            f"pick_place --recording {shlex.quote(typed)}"
+        )
 
 
 def _find_fit_source(scenario: Scenario, document: Document) -> RecordingSource | None:
@@ -153,6 +168,8 @@ def _choose_decoder(scenario: Scenario, typed: str) -> tuple[str, DecoderChoice]
         if path.suffix or len(path.parts) > 1 or os.path.isfile(path):  # noqa: PTH113
             return typed.strip(), DecoderChoice.of_file(path)
         known = dict.fromkeys([*scenario.decoders, *preset_names()])
+        if "," in typed:
+            raise InputError(f"--decoder {typed}: takes one name. Repeat --decoder for each.")
         raise InputError(f"--decoder: {unknown_name('decoder', typed, known)} {PLUGIN_HINT}")
     return wanted, _preset_choice(wanted)
 

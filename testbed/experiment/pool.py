@@ -55,6 +55,8 @@ def share(
             collect(work(unit))
         return
     parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+    # joblib replaces a worker that has grown by 300 MB, between units. No work is lost.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs", module="joblib")
     with _children_ignore_ctrl_c():
         results = parallel(delayed(work)(unit) for unit in units)
     try:

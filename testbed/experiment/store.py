@@ -11,6 +11,7 @@ import yaml
 
 from testbed import __version__
 from testbed.errors import InputError
+from testbed.experiment.differences import first_difference
 from testbed.experiment.folder import replace_file, require_empty, write_json
 from testbed.experiment.results import RecordingFacts, Results
 from testbed.experiment.scenario import Scenario
@@ -89,7 +90,8 @@ class Store:
         replace_file(folder / "scenario.yaml", text.encode())
 
     def _resume(self, stored: StoredRun) -> None:
-        if difference := _difference(_identity(stored.manifest), _identity(self.manifest)):
+        old, new = _identity(stored.manifest), _identity(self.manifest)
+        if difference := first_difference(old, new, wording="{place} was {one} and is now {other}"):
             raise InputError(
                 f"{stored.folder}: holds another run: {difference}. Repeat its command to resume "
                 "it, or give --out a new folder."
@@ -108,13 +110,3 @@ def _identity(manifest: Manifest) -> dict[str, Any]:
         "recordings": {facts.name: facts.checksum for facts in manifest.recordings},
         "versions": manifest.versions,
     }
-
-
-def _difference(old: Any, new: Any, place: str = "") -> str | None:
-    if isinstance(old, dict) and isinstance(new, dict):
-        found = (_difference(old.get(k), new.get(k), f"{place}.{k}") for k in old | new)
-        return next(filter(None, found), None)
-    if old == new:
-        return None
-    before, after = ("absent" if value is None else f"{value!s:.40}" for value in (old, new))
-    return f"{place[1:]} was {before} and is now {after}"

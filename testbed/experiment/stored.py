@@ -13,7 +13,7 @@ from testbed.errors import InputError
 from testbed.experiment.results import Note, RecordingFacts, Results, TrialResult
 from testbed.experiment.trace import Trace
 
-__all__ = ["Entry", "Manifest", "OfflineScores", "StoredRun", "Sweep", "open_runs"]
+__all__ = ["Entry", "Manifest", "OfflineScores", "StoredRun", "Sweep", "open_runs", "runs_below"]
 
 FORMAT = 1
 MANIFEST, JOURNAL, SWEEP = "run.json", "journal.jsonl", "sweep.json"
@@ -117,6 +117,14 @@ def open_runs(folder: Path) -> list[StoredRun]:
     conditions = read_model(folder / SWEEP, Sweep).conditions
     below = [(folder / Path(condition.folder).name, condition.values) for condition in conditions]
     return [StoredRun.open(path, values) for path, values in below if (path / MANIFEST).is_file()]
+
+
+def runs_below(folder: Path) -> list[Path]:
+    """The runs and sweeps in a folder that is itself neither, such as runs/."""
+    names = (MANIFEST, SWEEP)
+    if any((folder / name).is_file() for name in names):
+        return []
+    return sorted(path.parent for name in names for path in folder.glob(f"*/{name}"))
 
 
 def assemble(manifest: Manifest, entries: "tuple[Entry, ...] | list[Entry]") -> Results:

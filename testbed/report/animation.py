@@ -8,6 +8,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from testbed.envs import Setup
+from testbed.envs.posture_match import hand_view
 from testbed.experiment.trace import Trace
 from testbed.sim.camera import Camera
 from testbed.sim.playback import Playback
@@ -22,7 +23,7 @@ FRAME_MS = 150
 LAST_FRAME_MS = 2000
 WIDTH_PX, HEIGHT_PX, BAND_PX = 480, 320, 24
 BENCH_VIEW = Camera(distance_m=0.95)
-HAND_VIEW = Camera((0.07, 0.03, 0.22), 0.4, yaw_deg=155, pitch_deg=-35)
+HAND_VIEW = replace(hand_view(), distance_m=0.4)
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,10 @@ from typing import Any
 
 from testbed.errors import InputError
 from testbed.experiment import StoredRun
+from testbed.experiment.differences import first_difference
 from testbed.user.profile import PROFILES, UserProfile
 
-__all__ = ["decoder_settings", "first_difference", "require_same_conditions"]
+__all__ = ["decoder_settings", "require_same_conditions"]
 
 # Recordings count by their samples, not by their paths.
 _FREE = {"format", "description", "decoders", "trials", "recordings", "fit_on"}
@@ -35,16 +36,6 @@ def decoder_settings(run: StoredRun, name: str) -> dict[str, Any]:
     """A saved decoder counts by its checksum, wherever its file is."""
     block = run.manifest.scenario["decoders"][name]
     return {key: value for key, value in block.items() if key != "file"}
-
-
-def first_difference(one: Any, other: Any, place: str = "") -> str | None:
-    if isinstance(one, dict) and isinstance(other, dict):
-        found = (first_difference(one.get(k), other.get(k), f"{place}.{k}") for k in one | other)
-        return next(filter(None, found), None)
-    if one == other:
-        return None
-    here, there = ("not set" if value is None else f"{value!s:.40}" for value in (one, other))
-    return f"{place.lstrip('.')} is {here} in one and {there} in the other"
 
 
 def _conditions(run: StoredRun, swept: set[str], across_profiles: bool) -> dict[str, Any]:

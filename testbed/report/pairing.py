@@ -12,8 +12,9 @@ import numpy as np
 from testbed.arrays import Floats
 from testbed.errors import InputError
 from testbed.experiment import StoredRun, TrialResult
+from testbed.experiment.differences import first_difference
 from testbed.experiment.results import RecordingFacts
-from testbed.report.comparable import decoder_settings, first_difference, require_same_conditions
+from testbed.report.comparable import decoder_settings, require_same_conditions
 
 __all__ = ["PROFILE_KEY", "Group", "Member", "group_runs", "groups_along"]
 
@@ -221,25 +222,21 @@ def _require_every_recording(
 
 def _require_same_entrants(first: Group, second: Group) -> None:
     """Otherwise a change of recording or decoder would pass for an effect of the profile."""
-    one: dict[str, dict[str, Any]]
     one, other = (
         {
-            "recordings": {
-                _identity(facts)[:12]: facts.name
-                for member in group.members
-                for facts in member.run.manifest.recordings
-            },
-            "decoders": {
-                name: decoder_settings(member.run, own)
-                for member in group.members
-                for own, name in member.decoders.items()
-                if name in first.trials and name in second.trials
-            },
+            name: decoder_settings(member.run, own)
+            for member in group.members
+            for own, name in member.decoders.items()
+            if name in first.trials and name in second.trials
         }
         for group in (first, second)
     )
-    difference = first_difference(one["decoders"], other["decoders"], "decoders")
-    if one["recordings"].keys() != other["recordings"].keys():
+    here, there = (
+        {_identity(facts) for member in group.members for facts in member.run.manifest.recordings}
+        for group in (first, second)
+    )
+    difference = first_difference(one, other, "decoders")
+    if here != there:
         difference = "both the user's profile and the recordings differ"
     if difference:
         raise InputError(

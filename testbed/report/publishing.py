@@ -14,6 +14,7 @@ from testbed.experiment.stored import read_model
 __all__ = ["publish", "report_path"]
 
 REPORT, LEDGER = "report.html", ".report.json"
+OTHER_FORMATS = (".pdf", ".png", ".svg", ".json", ".csv", ".md", ".txt")
 
 
 class Ledger(BaseModel):
@@ -26,6 +27,8 @@ class Ledger(BaseModel):
 def report_path(out: Path) -> Path:
     """`out` is the report's file, or its folder."""
     is_file = out.is_file() or (out.suffix.lower() in (".html", ".htm") and not out.is_dir())
+    if out.suffix.lower() in OTHER_FORMATS and not out.exists():
+        raise InputError(f"{out}: the report is HTML. End the name in .html, or give a folder.")
     path = out if is_file else out / REPORT
     _require_ours(path.parent, path.name, _ledger(path.parent))
     return path

@@ -28,3 +28,12 @@ def test_a_folder_without_a_run_is_bad_input(testbed):
     finished = testbed("compare", "nowhere")
     assert (finished.status, finished.out) == (2, "")
     assert "nowhere: has no run.json" in finished.err
+
+
+def test_the_folder_of_all_runs_and_a_pdf_are_refused_with_the_mend(testbed):
+    Path("copies.yaml").write_text(SCENARIO)
+    brief = ("--decoder", "ideal", "--trials", 1, "--set", "task.time_limit_s=1")
+    assert testbed("simulate", "copies.yaml", *brief, "--out", "runs/a").status == 0
+    assert f"such as {Path('runs/a')}" in testbed("compare", "runs").err
+    assert "End the name in .html" in testbed("compare", "runs/a", "--out", "a.pdf").err
+    assert not Path("a.pdf").exists()

@@ -45,6 +45,7 @@ def test_the_table_is_narrow_and_literal_and_says_synthetic(testbed):
     row = next(line for line in finished.out.splitlines() if name in line)
     assert row.split()[:4] == [name, "1.0", "0%", "-"]
     assert finished.err.count("notch at 50 Hz") == 1
+    assert (finished.out + finished.err).lower().count("synthetic") == 1
 
 
 def test_bad_input_is_one_line_and_status_2(testbed):
@@ -52,6 +53,22 @@ def test_bad_input_is_one_line_and_status_2(testbed):
     assert (finished.status, finished.out) == (2, "")
     (line,) = finished.err.splitlines()
     assert "Did you mean 'ideal'?" in line
+
+
+@pytest.mark.parametrize(
+    ("arguments", "mend"),
+    [
+        (["me.mat"], "pick_place --recording me.mat"),
+        (["synthetic"], "pick_place --recording synthetic"),
+        (["pick_place", "--decoder", "lda,ideal"], "Repeat --decoder"),
+        (["pick_place", "--set", "held_out=99", "--jobs", 1], "Choose some"),
+    ],
+)
+def test_a_likely_mistake_gets_its_mend_and_no_progress_bar(testbed, arguments, mend):
+    finished = testbed("simulate", *arguments)
+    (line,) = finished.err.strip().splitlines()
+    assert finished.status == 2
+    assert mend in line
 
 
 @pytest.mark.parametrize("name", ["film.mp4", "film.gif"])

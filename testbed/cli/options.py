@@ -1,0 +1,64 @@
+"""The arguments and options that several commands take."""
+
+from typing import Annotated
+
+import typer
+
+DEVICES = "Devices"  # A heading in --help.
+
+ScenarioName = Annotated[
+    str, typer.Argument(help="A YAML file, or a bundled name such as pick_place.")
+]
+Recordings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--recording",
+        metavar="PATH",
+        help="A file, a folder, or a name from `testbed data list`. Repeatable.",
+    ),
+]
+Decoders = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--decoder",
+        metavar="NAME",
+        help="A preset such as lda, a name in the scenario, or a saved file. Repeatable.",
+    ),
+]
+Plugins = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--plugin",
+        metavar="FILE.py",
+        help="Your own decoder: FILE.py, FILE.py:Class or module:Class. Repeatable.",
+    ),
+]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change any scenario field, as in decoders.rda-reject.vote=5. Repeatable.",
+    ),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=1, help="How many processes.", show_default="all cores"),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the full results as JSON.")]
+CanInterface = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="A python-can interface such as socketcan or pcan; or emulator.",
+        rich_help_panel=DEVICES,
+    ),
+]
+CanChannel = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="Such as can0, PCAN_USBBUS1 or /dev/ttyACM0.",
+        rich_help_panel=DEVICES,
+    ),
+]
