@@ -2,9 +2,11 @@
 
 import io
 import sys
+from typing import Annotated
 
 import typer
 
+from testbed import __version__
 from testbed.cli import analyze, compare, data, evaluate, hand, simulate, train
 from testbed.cli.console import tell
 from testbed.errors import TestbedError
@@ -25,6 +27,21 @@ app.command()(train.train)
 app.add_typer(analyze.app, name="analyze")
 app.add_typer(data.app, name="data")
 app.add_typer(hand.app, name="hand")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"ilimb-testbed {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -79,7 +79,9 @@ class Document:
         prefixes = [path[:length] for length in range(len(path), 0, -1)]
         for prefix in prefixes:
             if prefix in self._options:
-                return InputError(f"{self._options[prefix]}: {subject}{message}")
+                option = self._options[prefix]
+                named = subject.startswith(f"{option.removeprefix('--')}s")  # --recording
+                return InputError(f"{option}: {'' if named else subject}{message}")
         line = next((self._lines[prefix] for prefix in prefixes if prefix in self._lines), 1)
         return InputError(f"{self.name}, line {line}: {subject}{message}")
 

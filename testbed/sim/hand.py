@@ -85,7 +85,8 @@ class SimHand:
             _DIRECTION.get(status, 0) * duty * TICK_S / motor.travel_s
             for status, duty, motor in zip(self._status, self._duty, self._motors, strict=True)
         ]
-        return np.minimum(np.maximum(self.closure + steps, 0), 1)
+        closure: Floats = np.minimum(np.maximum(self.closure + steps, 0), 1)
+        return closure
 
     def joint_angles(self, closure: Floats) -> list[float]:
         """In the order of `digit_of_link`."""
