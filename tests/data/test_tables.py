@@ -64,6 +64,11 @@ def test_every_dialect_gives_the_same_table(
     assert list(stream.columns) == (names if header_rows else ["1", "2", "3", "4"])
 
 
+def test_a_number_in_the_title_does_not_make_spaces_the_delimiter(read):
+    [stream] = read("Subject 3\n" + " 1.5 , 2.5 , 3.5 \n" * 5).streams
+    assert stream.values.tolist() == [[1.5, 2.5, 3.5]] * 5
+
+
 @given(arrays(np.float32, (4, 2), elements=st.floats(-1e6, 1e6, width=32)))
 def test_an_export_of_float32_stays_float32(tmp_path_factory, numbers):
     path = tmp_path_factory.getbasetemp() / "narrow.csv"

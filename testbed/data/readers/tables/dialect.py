@@ -137,6 +137,8 @@ def _delimiter(lines: Sequence[str], decimal: str | None, notes: list[str]) -> s
         rows = [split(line, delimiter) for line in last]
         if delimiter == SPACES:  # Spaces part the numbers in a sentence too.
             rows = [row for row in rows if any(cell_type(cell) in _VALUES for cell in row[:2])]
+            # Nor do they part a row whose own delimiter has a space on each side.
+            rows = [row for row in rows if not set(row) & set(_DELIMITERS)]
         cells = (cell for row in rows for cell in row)
         return sum(sum(map(str.isdigit, cell)) for cell in cells if cell_type(cell) in _VALUES)
 
