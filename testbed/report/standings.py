@@ -90,7 +90,9 @@ def _cautions(group: Group, units: int, tests: int) -> list[str]:
             "and tests speak for this recording only."
         )
     else:
-        notes.append("Trials are paired by number. The intervals speak for this session only.")
+        notes.append(
+            "Trials are paired by number. The intervals speak for this person on this day only."
+        )
     if tests and units < pairs_needed(1):
         notes.append(
             f"Too few {group.unit}s for any test to pass: {units}, where {pairs_needed(tests)} "
