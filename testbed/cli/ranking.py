@@ -67,8 +67,8 @@ def _columns(summary: list[Summary]) -> dict[str, list[str]]:
 
 
 def _origin(results: Results) -> str:
-    words = origin({recording.name: recording.synthetic for recording in results.recordings})
-    return words.replace("Recorded", "Live", 1) if results.source == "lsl" else words
+    synthetic = {recording.name: recording.synthetic for recording in results.recordings}
+    return origin(synthetic, live=results.source == "lsl")
 
 
 def _note_lines(results: Results) -> list[str]:

@@ -142,8 +142,8 @@ def _print_verdicts(verdicts: dict[str, Any], groups: Sequence[dict[str, Any]]) 
 
 
 def _origin(group: dict[str, Any]) -> str:
-    words = origin({entry["name"]: entry["synthetic"] for entry in group["recordings"]})
-    return words.replace("Recorded", "Live", 1) if group["user"] == "live" else words
+    synthetic = {entry["name"]: entry["synthetic"] for entry in group["recordings"]}
+    return origin(synthetic, live=group["user"] == "live")
 
 
 def _interval(ends: Sequence[float] | None, style: str = ".1f") -> str:

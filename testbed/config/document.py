@@ -79,9 +79,9 @@ class Document:
         prefixes = [path[:length] for length in range(len(path), 0, -1)]
         for prefix in prefixes:
             if prefix in self._options:
-                option = self._options[prefix]
-                named = subject.startswith(f"{option.removeprefix('--')}s")  # --recording
-                return InputError(f"{option}: {'' if named else subject}{message}")
+                # An option that set this very key has named it already.
+                place = "" if prefix == path else subject
+                return InputError(f"{self._options[prefix]}: {place}{message}")
         line = next((self._lines[prefix] for prefix in prefixes if prefix in self._lines), 1)
         return InputError(f"{self.name}, line {line}: {subject}{message}")
 

@@ -38,6 +38,11 @@ class Settings(BaseModel):
         return checked
 
 
+def split_words(given: Any) -> Any:
+    """For a list of names that may be written as `a, b` or `a b`."""
+    return given.replace(",", " ").split() if isinstance(given, str) else given
+
+
 def one_of(kind: str, valid: Iterable[str]) -> BeforeValidator:
     """For `Annotated[str, ...]`: a name from `valid`, in any case."""
     choices = tuple(valid)

@@ -2,14 +2,12 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field
-
 from testbed.arrays import Floats
 from testbed.config import one_of
 from testbed.data.movements import CO_CONTRACTION, digit_actions, effort_of, without_effort
 from testbed.data.recording import REST, Recording
 from testbed.decoders.base import DEFAULT_STEP_SIZE, SCHEMES, Decision, Decoder
-from testbed.decoders.settings import DecoderSettings
+from testbed.decoders.settings import DecoderSettings, StepSize
 
 __all__ = ["IdealDecoder", "IdealSettings"]
 
@@ -45,7 +43,7 @@ class IdealSettings(DecoderSettings):
     """Without a `scheme`, it takes the task's usual one."""
 
     scheme: Annotated[str, one_of("scheme", SCHEMES)] | None = None
-    step_size: float = Field(default=DEFAULT_STEP_SIZE, ge=0.002, le=1)
+    step_size: StepSize = DEFAULT_STEP_SIZE
 
     def build(self) -> Decoder:
         return IdealDecoder(self.scheme or "grip", self.step_size)

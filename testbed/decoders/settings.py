@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator
 
 from testbed.config import Settings, one_of
+from testbed.config.settings import split_words
 from testbed.decoders.base import Decoder
 from testbed.decoders.classifiers import ClassifierChoice
 from testbed.emg import FEATURES
@@ -13,6 +14,8 @@ from testbed.emg import FEATURES
 __all__ = ["DecoderSettings", "FeatureName", "FilterSettings", "FrontEndSettings", "GripSettings"]
 
 FeatureName = Annotated[str, one_of("feature", FEATURES)]
+
+StepSize = Annotated[float, Field(ge=0.002, le=1)]
 
 
 class DecoderSettings(Settings):
@@ -58,10 +61,7 @@ class FilterSettings(Settings):
 class _FeatureSettings(Settings):
     features: tuple[FeatureName, ...] = ("wl", "wamp", "logvar", "ar")
 
-    @field_validator("features", mode="before")
-    @classmethod
-    def _split_features(cls, given: Any) -> Any:
-        return given.replace(",", " ").split() if isinstance(given, str) else given
+    _split_features = field_validator("features", mode="before")(split_words)
 
     @field_validator("features")
     @classmethod

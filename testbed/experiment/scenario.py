@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from testbed.config.settings import problem_at
+from testbed.config.settings import problem_at, split_words
 from testbed.data import REST
 from testbed.decoders import DecoderSettings, SavedDecoder
 from testbed.decoders.ideal import IdealSettings
@@ -167,8 +167,7 @@ class Scenario(Setup):
 
 def decoder_blocks(given: Any) -> dict[str, Any]:
     """Any way of writing `decoders`, as a block for each name."""
-    if isinstance(given, str):
-        given = given.replace(",", " ").split()
+    given = split_words(given)
     if isinstance(given, list | tuple):
         names: list[str] = []
         for index, item in enumerate(given):

@@ -1,15 +1,23 @@
 """Words that tables and figures share."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
-__all__ = ["origin"]
+__all__ = ["kind_of_emg", "origin"]
 
 
-def origin(synthetic: Mapping[str, bool]) -> str:
+def kind_of_emg(synthetic: Collection[bool], live: bool = False) -> str:
+    """Given whether each recording is synthetic."""
+    real = "Live" if live else "Recorded"
+    if not any(synthetic):
+        return f"{real} EMG"
+    return "Synthetic EMG" if all(synthetic) else f"{real} and synthetic EMG"
+
+
+def origin(synthetic: Mapping[str, bool], live: bool = False) -> str:
     """Where results come from, given whether each recording is synthetic."""
     made_up, names = sum(synthetic.values()), list(synthetic)
     which = names[0] if len(names) == 1 else f"{len(names)} recordings"
     if 0 < made_up < len(names):
-        return f"Recorded and synthetic EMG ({which}, {made_up} synthetic)"
-    kind = "Synthetic EMG" if made_up else "Recorded EMG"
+        which += f", {made_up} synthetic"
+    kind = kind_of_emg(synthetic.values(), live)
     return kind if which == "synthetic" else f"{kind} ({which})"

@@ -12,6 +12,7 @@ import yaml
 from testbed.experiment import StoredRun
 from testbed.experiment.sweep import label_of
 from testbed.report.animation import animate
+from testbed.report.captions import kind_of_emg
 from testbed.report.confusions import confusion_figure
 from testbed.report.details import Details
 from testbed.report.figures import times
@@ -123,7 +124,7 @@ class _Page:
             return None
         trial, trace = example.trial, example.trace
         live = example.run.manifest.scenario["source"] != "replay"
-        origin = "Synthetic EMG" if trial.synthetic else "Live EMG" if live else "Recorded EMG"
+        origin = kind_of_emg([trial.synthetic], live)
         title = f"{label(example.decoder)} on {label(trial.recording)}, trial {trial.trial}"
         look = replace(self._look, origin=origin)
         figure = timeline_figure(look, example.decoder, title, trace)
@@ -138,9 +139,7 @@ class _Page:
 
 def _origin(groups: Sequence[Mapping[str, Any]]) -> str:
     synthetic = {recording["synthetic"] for group in groups for recording in group["recordings"]}
-    if len(synthetic) > 1:
-        return "Recorded and synthetic EMG"
-    return "Synthetic EMG" if True in synthetic else "Recorded EMG"
+    return kind_of_emg(synthetic, all(group["user"] == "live" for group in groups))
 
 
 def _environment() -> jinja2.Environment:

@@ -17,9 +17,14 @@ from testbed.user.intent import Intent
 from testbed.user.profile import UserProfile
 
 USUAL_EFFORT = 0.5
+VISIBLE = 0.01  # The least change of closure that a person notices.
 
 Result = TypeVar("Result")
 Doing = Generator[None, None, Result]
+
+
+def is_quiet(sight: Sight) -> bool:
+    return not any(sight.directions)
 
 
 class Mind:

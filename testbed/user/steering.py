@@ -10,7 +10,7 @@ from testbed.arrays import Floats
 from testbed.data.movements import DIGITS, digit_actions
 from testbed.hand.commands import ROTATOR, THUMB
 from testbed.timing import ticks
-from testbed.user.mind import Doing, Mind
+from testbed.user.mind import VISIBLE, Doing, Mind, is_quiet
 
 TRAVELS = np.linspace(0.05, 1, 20)  # How far a contraction might be meant to move its digits.
 MARGIN = 0.08  # The user aims this far inside a goal's edges.
@@ -22,7 +22,6 @@ DISTRUST = 0.1  # The cost of a movement that last ended a whole range from wher
 STRAYED = 0.2
 STUCK_S = 0.5
 SETTLE_S = 1.0
-VISIBLE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +117,7 @@ class Steering:
         let_go = not strayed and stuck < ticks(STUCK_S if moving else mind.profile.patience_s)
         mind.relax()
         yield from mind.wait_ticks(mind.reaction_ticks + 1)
-        yield from mind.wait_for(lambda sight: not any(sight.directions), SETTLE_S)
+        yield from mind.wait_for(is_quiet, SETTLE_S)
         done = (mind.seen.closure[lead] - start[lead]) * actions[lead]
         self._failures = 0 if done > VISIBLE and not strayed else self._failures + 1
         self._misses[movement] += (

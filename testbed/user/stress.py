@@ -7,6 +7,7 @@ from pydantic import Field, field_validator
 
 from testbed.arrays import Floats
 from testbed.config import Settings
+from testbed.config.settings import split_words
 from testbed.data.recording import Recording
 from testbed.errors import InputError
 from testbed.user.intent import Intent
@@ -41,7 +42,7 @@ class Stress(Settings):
     @classmethod
     def _one_or_many(cls, given: Any) -> Any:
         if isinstance(given, str):
-            return given.replace(",", " ").split()
+            return split_words(given)
         channels = [] if given is None else given if isinstance(given, list | tuple) else [given]
         if any(isinstance(channel, bool) for channel in channels):
             raise ValueError("give a channel's number, or a list such as [1, 3].")

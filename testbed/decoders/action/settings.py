@@ -1,14 +1,15 @@
 """What a scenario may set in the digit-action decoder."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field, field_validator
 
 from testbed.config import one_of
+from testbed.config.settings import split_words
 from testbed.data.movements import DIGITS
 from testbed.decoders.base import DEFAULT_STEP_SIZE, Decoder
 from testbed.decoders.classifiers import ClassifierChoice
-from testbed.decoders.settings import DecoderSettings, FrontEndSettings
+from testbed.decoders.settings import DecoderSettings, FrontEndSettings, StepSize
 from testbed.emg import FEATURES
 
 __all__ = ["LABEL_SOURCES", "STRUCTURES", "ActionSettings"]
@@ -40,12 +41,9 @@ class ActionSettings(FrontEndSettings, DecoderSettings):
     seed: int = Field(default=0, ge=0, lt=2**32)
     vote: int = Field(default=1, ge=1, le=200)
     min_confidence: float = Field(default=0.0, ge=0, le=1)
-    step_size: float = Field(default=DEFAULT_STEP_SIZE, ge=0.002, le=1)
+    step_size: StepSize = DEFAULT_STEP_SIZE
 
-    @field_validator("order", mode="before")
-    @classmethod
-    def _split_order(cls, given: Any) -> Any:
-        return given.replace(",", " ").split() if isinstance(given, str) else given
+    _split_order = field_validator("order", mode="before")(split_words)
 
     @field_validator("order")
     @classmethod

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from testbed.config import one_of
 from testbed.decoders.base import DEFAULT_STEP_SIZE, Decoder
-from testbed.decoders.settings import DecoderSettings
+from testbed.decoders.settings import DecoderSettings, StepSize
 from testbed.errors import InputError
 
 __all__ = ["CnnSettings"]
@@ -36,7 +36,7 @@ class CnnSettings(DecoderSettings):
     learning_rate: float = Field(default=0.01, gt=0, le=1)
     dropout: float = Field(default=0.1, ge=0, lt=1)
     vote_s: float = Field(default=0.2, ge=0, le=0.25)
-    step_size: float = Field(default=DEFAULT_STEP_SIZE, ge=0.002, le=1)
+    step_size: StepSize = DEFAULT_STEP_SIZE
     seed: int = Field(default=0, ge=0, lt=2**32)
     threads: int = Field(default=1, ge=1, le=256)
 

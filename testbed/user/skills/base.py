@@ -9,19 +9,14 @@ from testbed.hand import HandSettings
 from testbed.hand.commands import ROTATOR
 from testbed.tasks.base import Sight
 from testbed.timing import ticks
-from testbed.user.mind import Doing, Mind
+from testbed.user.mind import VISIBLE, Doing, Mind
 
 OPEN_CLOSURE = 0.1
 STOPPED_S = 0.3  # Digits that have not advanced for this long have closed on something.
-VISIBLE = 0.01  # The least change of closure that a person notices.
 
 
 def is_open(sight: Sight) -> bool:
     return bool((sight.closure[:ROTATOR] < OPEN_CLOSURE).all())
-
-
-def is_quiet(sight: Sight) -> bool:
-    return not any(sight.directions)
 
 
 def heading(sight: Sight) -> Floats:

@@ -6,8 +6,8 @@ from testbed.data.movements import effort_of
 from testbed.hand.commands import ROTATOR
 from testbed.hand.model import OPEN
 from testbed.tasks.base import Sight
-from testbed.user.mind import Doing
-from testbed.user.skills.base import Skill, heading, is_open, is_quiet
+from testbed.user.mind import Doing, is_quiet
+from testbed.user.skills.base import Skill, heading, is_open
 
 TELL_S = 0.15  # From the first sign of a grip until any two grips look different.
 SLOWEST = 10  # A gentle grip takes up to this many times longer to close.

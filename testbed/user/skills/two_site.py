@@ -5,8 +5,8 @@ import numpy as np
 from testbed.data.movements import CO_CONTRACTION
 from testbed.hand.model import OPEN
 from testbed.tasks.base import Sight
-from testbed.user.mind import Doing
-from testbed.user.skills.base import OPEN_CLOSURE, Skill, heading, is_quiet
+from testbed.user.mind import Doing, is_quiet
+from testbed.user.skills.base import OPEN_CLOSURE, Skill, heading
 
 CLOSE = "power"
 CO_CONTRACTION_S = 1.0  # If the hand has not switched by then, it will not.
