@@ -139,7 +139,7 @@ class _Page:
 
 def _origin(groups: Sequence[Mapping[str, Any]]) -> str:
     synthetic = {recording["synthetic"] for group in groups for recording in group["recordings"]}
-    return kind_of_emg(synthetic, all(group["user"] == "live" for group in groups))
+    return kind_of_emg(synthetic, all(group.get("user") == "live" for group in groups))
 
 
 def _environment() -> jinja2.Environment:
