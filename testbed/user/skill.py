@@ -46,10 +46,11 @@ class Skill(ABC):
     closes_itself: the hand closes after its preshape whether or not the arm has arrived.
     ready_s: then, how long there is to move in.
     grades_effort: it plays efforts that were not recorded.
+    misfires: a wrong grip has begun. The hand may look open for a while, but it will close.
     closing: the digits that will close after the last preshape; None for all of the grip's.
     """
 
-    closes_itself = grades_effort = False
+    closes_itself = grades_effort = misfires = False
     closing: Sequence[int] | None = None
 
     def __init__(self, mind: Mind, hand: HandSettings, needed: Sequence[str]) -> None:

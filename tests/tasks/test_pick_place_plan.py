@@ -1,3 +1,4 @@
+import math
 from itertools import groupby
 
 import pytest
@@ -29,6 +30,19 @@ def test_the_user_opens_after_a_wrong_grip_and_tries_again(name, grip, wrong):
     ticks = play(bundled_setup(name), mistaking(grip, wrong, 3))
     assert contractions(ticks) == [grip, "open", grip, "open"]
     assert ticks[-1].outcome == "completed"
+
+
+def test_the_user_gets_the_hand_clear_before_a_wrong_grip_closes_on_a_standing_bottle():
+    openings = []
+
+    def pointer_for_open(tick):
+        openings.extend([tick.time_s] * (tick.intent == "open"))
+        return "pointer" if openings and tick.time_s < openings[0] + 0.2 else tick.intent
+
+    ticks = play(bundled_setup("bottle", {"space_bar": True}), pointer_for_open)
+    assert ticks[-1].outcome == "completed"
+    standing = [tick.props["object bottle"] for tick in ticks if tick.time_s > openings[0]]
+    assert min(bottle.upright for bottle in standing) > math.cos(math.radians(4))
 
 
 @pytest.mark.parametrize("name", OBJECTS)

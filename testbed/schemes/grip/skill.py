@@ -21,29 +21,27 @@ class GripSkill(Skill):
 
     closes_itself = True
 
-    # A wrong grip can leave the hand looking open for a while, but it will close.
-    _wrong_grip_begun = False
     # Since the last good grip. Having to open again is a retry: the release may be to blame.
     _openings = 0
 
     def open(self) -> Doing[None]:
         mind = self.mind
-        while self._wrong_grip_begun or _gripping(mind.seen) or not is_open(mind.seen):
-            if self._wrong_grip_begun or _gripping(mind.seen):  # The hand is deaf until it ends.
+        while self.misfires or _gripping(mind.seen) or not is_open(mind.seen):
+            if self.misfires or _gripping(mind.seen):  # The hand is deaf until it ends.
                 yield from mind.wait_for(lambda sight: not self._is_preshaping(sight), self._grip_s)
                 for _ in range(2):  # It also pauses for a tick before it closes.
                     yield from mind.wait_for(is_quiet, self._grip_s * SLOWEST)
                     yield
             yield from mind.contract(OPEN, self._openings)
-            self._wrong_grip_begun = _gripping(mind.seen)
-            if self._wrong_grip_begun:
+            self.misfires = _gripping(mind.seen)
+            if self.misfires:
                 mind.relax()
                 continue
             waited_s = yield from mind.insist(lambda sight: not is_quiet(sight))
             mind.relax()  # Once begun, the hand opens by itself.
             yield from mind.wait(TELL_S)
-            self._wrong_grip_begun = _gripping(mind.seen)
-            mind.rate(0 if self._wrong_grip_begun else mind.promptness(waited_s))
+            self.misfires = _gripping(mind.seen)
+            mind.rate(0 if self.misfires else mind.promptness(waited_s))
             yield from mind.wait_for(lambda s: is_open(s) or not _opening(s), self._grip_s)
             self._openings += 1
 
@@ -58,7 +56,7 @@ class GripSkill(Skill):
             yield from mind.wait(max(TELL_S, times_s[-1] - times_s[0] - TELL_S))
         right = answered and self._fits(mind.seen, grip, ignoring=())
         mind.rate(mind.promptness(waited_s) * right)
-        self._wrong_grip_begun = answered and not right
+        self.misfires = answered and not right
         if not right or effort_of(mind.intent.movement) is None:
             mind.relax()
         return right

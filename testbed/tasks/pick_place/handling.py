@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 
 from testbed.arrays import Floats
-from testbed.hand.commands import THUMB
+from testbed.hand.commands import INDEX, THUMB
 from testbed.sim.arm import pose_that_puts, rotation, shift
 from testbed.tasks.pick_place.gripping import BACK, UP, Gripping, aim_error, table_at
 from testbed.tasks.pick_place.holds import Hold
@@ -20,6 +20,7 @@ from testbed.user.skill import Skill
 STANDOFF_M = 0.14  # From here, no grip can touch the row of objects.
 LIFT_M = 0.05
 FEEL_M = 0.003  # A step by which the user feels for a surface, or past an edge.
+FINGER_TIP_M = 0.009
 TRIES = 5
 TILTED = math.cos(math.radians(6))
 # What the wrist can add to its roll and its turn, to level an object.
@@ -56,10 +57,8 @@ class Handling(Gripping):
             if (yield from self.grasp()) and (yield from self._lift()):
                 return
             # A hand that has missed backs off before it opens: the digits need room.
-            if self._mind.felt.props[self._name].force_n:
+            if self._bears_on_it(self._mind.felt) or not (yield from self._back_off()):
                 yield from self._let_go()
-            else:
-                arm.reach(arm.goal + STANDOFF_M / 2 * self._away, COARSE_M)
 
     def place(self) -> Doing[None]:
         self._begin("carrying")
@@ -93,6 +92,13 @@ class Handling(Gripping):
             arm.reach(arm.goal - LIFT_M * UP, COARSE_M)
             yield from arm.arrive(touch=lambda sight: sight.bumped)
         return False
+
+    def _back_off(self) -> Doing[bool]:
+        self._arm.reach(self._arm.goal + STANDOFF_M / 2 * self._away, COARSE_M)
+        return (yield from self._arm.arrive(BLEND, self._bears_on_it))
+
+    def _bears_on_it(self, sight: Sight) -> bool:
+        return sight.props[self._name].force_n > 0
 
     def _keep_hold(self) -> Doing[None]:
         while True:
@@ -156,6 +162,14 @@ class Handling(Gripping):
             yield
 
     def _leave(self, clear: Floats, careful: bool) -> Doing[None]:
+        """A wrong grip is going to close on the object, so any chance to get out is taken."""
+        yield from self._draw_back(clear, careful)
+        while not (self._has_left or self._is_open):
+            yield
+            if self._skill.misfires and not self._bears_on_it(self._mind.felt):
+                yield from self._draw_back(clear, careful)
+
+    def _draw_back(self, clear: Floats, careful: bool) -> Doing[None]:
         arm, mind = self._arm, self._mind
         giving = self._give_way()
         while not (self._is_open or self._has_parted(mind.felt)):
@@ -166,24 +180,36 @@ class Handling(Gripping):
         state = mind.felt.props[self._name]
         if self._duck.any():
             arm.correct((clear[2] - arm.goal[2]) * UP)
-        elif state.force_n and self._grip.holds == "wrap" and not self._hold.above:
-            # It leans on one side: make way.
-            away = rotation(*arm.goal[3:])[:, 1] * (1 if THUMB in state.digits else -1)
-            change = shift(*(2 * FEEL_M * away))
+        elif self._grip.holds == "wrap" and not self._hold.above:
+            change = shift(*(self._sidestep_m() * rotation(*arm.goal[3:])[:, 1]))
             clear += change
-            arm.correct(change)
+            if self._skill.misfires:
+                arm.reach(arm.goal + change, COARSE_M, within_s=0)
+            elif change.any():
+                arm.correct(change)
 
         def dragged(sight: Sight) -> bool:
             now = sight.props[self._name]
             caught = is_gripped(now) or math.dist(now.centre_m, state.centre_m) > FEEL_M
             return careful and caught and now.force_n > 0
 
-        arm.reach(clear, COARSE_M)
+        arm.reach(clear, COARSE_M, 0 if self._skill.misfires else math.inf)
         self._has_left = yield from arm.arrive(BLEND, dragged)
+
+    def _sidestep_m(self) -> float:
+        """Towards the thumb: off an object that leans, or until hooked fingers can pass it."""
+        seen, state = self._mind.seen, self._mind.felt.props[self._name]
+        if not self._skill.misfires:
+            return 2 * FEEL_M * bool(state.force_n) * (1 if THUMB in state.digits else -1)
+        centre_m = (np.array(state.centre_m) - seen.pose[:3]) @ rotation(*seen.pose[3:])
+        hook_m = self._skeleton.tips(seen.closure[None])[0, INDEX:, 1].max() + FINGER_TIP_M
+        return float(min(centre_m[1] - self._thing.size_m[1] / 2 - hook_m, 0))
 
     def _has_parted(self, sight: Sight) -> bool:
         """A pinch is clear as soon as it parts; a wrap, once it is open."""
         state = sight.props[self._name]
+        if self._grip.holds == "wrap" and self._skill.misfires:
+            return THUMB not in state.digits and sight.closure[THUMB] < 0.25
         if self._grip.holds == "wrap":
             return not state.digits and sight.closure[list(self._grip.closing)].max() < 0.25
         return sight.directions[THUMB] < 0 and THUMB not in state.digits

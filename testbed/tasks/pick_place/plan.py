@@ -9,7 +9,7 @@ from testbed.hand.commands import INDEX
 from testbed.sim.arm import pose_that_puts, rotation, shift
 from testbed.sim.props import Triple
 from testbed.tasks.pick_place.gripping import BACK, UP, aim_error
-from testbed.tasks.pick_place.handling import LIFT_M, STANDOFF_M, Handling
+from testbed.tasks.pick_place.handling import FINGER_TIP_M, LIFT_M, STANDOFF_M, Handling
 from testbed.tasks.pick_place.holds import Hold
 from testbed.tasks.pick_place.judge import is_pointing
 from testbed.tasks.pick_place.scene import KEY, Bench
@@ -17,7 +17,6 @@ from testbed.user.mind import Doing
 from testbed.user.reaching import COARSE_M, FINE_M, Reaching
 from testbed.user.skill import Skill
 
-FINGER_TIP_M = 0.009
 STROKE_M = 0.005
 
 START_POSE = shift(-0.36, 0, 0.14)
