@@ -136,7 +136,7 @@ def _ar(b: _Block) -> Any:
     correlation[..., 0] = b.energy + FLOOR
     for lag in range(1, AR_ORDER + 1):
         np.vecdot(b.x[..., lag:], b.x[..., :-lag], out=correlation[..., lag])
-    return -np.linalg.solve(correlation[..., _LAGS], correlation[..., 1:, None])
+    return -np.linalg.solve(correlation.take(_LAGS, -1), correlation[..., 1:, None])
 
 
 def _hist(b: _Block) -> Any:

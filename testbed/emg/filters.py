@@ -1,9 +1,12 @@
 """Causal filters that keep their state between chunks."""
 
 from functools import lru_cache
+from importlib import import_module
 
 import numpy as np
-from scipy import signal
+
+# `signal` takes a second, so it loads on first use. Limits on threads need SciPy's BLAS loaded.
+import scipy.linalg
 
 from testbed.arrays import Floats
 from testbed.errors import InputError
@@ -27,14 +30,18 @@ def design_filter(
                 f"band_hz: cannot pass {band_hz[0]:g}-{band_hz[1]:g} Hz at a rate of "
                 f"{rate_hz:g} Hz. Give rising edges between 0 and {nyquist_hz:g} Hz."
             )
-        sections.append(signal.butter(BAND_ORDER, band_hz, "bandpass", fs=rate_hz, output="sos"))
+        sections.append(
+            scipy.signal.butter(BAND_ORDER, band_hz, "bandpass", fs=rate_hz, output="sos")
+        )
     if mains_hz is not None:
         if not 0 < mains_hz < nyquist_hz:
             raise InputError(
                 f"mains_hz: cannot notch {mains_hz:g} Hz at a rate of {rate_hz:g} Hz. "
                 "Leave the notch out."
             )
-        sections.append(np.concatenate(signal.iirnotch(mains_hz, NOTCH_QUALITY, rate_hz))[None])
+        sections.append(
+            np.concatenate(scipy.signal.iirnotch(mains_hz, NOTCH_QUALITY, rate_hz))[None]
+        )
     return np.concatenate(sections)
 
 
@@ -45,6 +52,7 @@ class CausalFilter:
     """
 
     def __init__(self, sections: Floats) -> None:
+        import_module("scipy.signal")  # Now, and not in the first tick of a live loop.
         self.sections = sections
         self._dc_gain = float(np.prod(sections[:, :3].sum(1) / sections[:, 3:].sum(1)))
         self._key = np.asarray(sections, np.float64).tobytes()
@@ -76,7 +84,7 @@ class CausalFilter:
 
 def _run(sections: Floats, chunk: Floats, state: Floats) -> tuple[Floats, Floats]:
     """The output (samples, channels) and the next state (2 * sections, channels)."""
-    output, after = signal.sosfilt(sections, chunk, 0, state.reshape(len(sections), 2, -1))
+    output, after = scipy.signal.sosfilt(sections, chunk, 0, state.reshape(len(sections), 2, -1))
     return output, after.reshape(state.shape)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -102,8 +103,12 @@ class FrontEnd:
         """Features (windows, columns) of filtered windows (windows, inputs in use, samples)."""
         features = extract_features(emg * self.gains[:, None], self.names, thresholds=THRESHOLDS)
         if imu is not None:
-            features = np.concatenate((features, imu.sum(-1) / self.window), axis=1)
+            features = np.concatenate((features, imu @ self._averaging), axis=1)
         return (features - self.centre) * self.scale
+
+    @cached_property
+    def _averaging(self) -> Floats:
+        return np.full(self.window, 1 / self.window)
 
     def table(self, recording: Recording, classes: tuple[str, ...]) -> FeatureTable:
         """The features of another recording of the same set-up, such as held-out takes."""

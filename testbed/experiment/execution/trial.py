@@ -83,7 +83,8 @@ def play(
             break
         before, activity = agent.unintended, env.activity
         action = agent.act(observation, info)
-        if len(action) == len(DIGITS):  # A cursor's trial is explained by its judge alone.
+        # A cursor's trial is explained by its judge alone, and practice needs no explaining.
+        if len(action) == len(DIGITS) and not trial.is_practice:
             pwm = np.trunc(action * (MAX_PWM / MIN_PWM)).astype(int)  # Only its signs count.
             intent, carrying = without_effort(info["intent"] or REST), activity[1] == "carrying"
             history.append(Tick(intent, agent.started, agent.unintended != before, pwm, carrying))

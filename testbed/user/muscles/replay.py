@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -29,6 +30,14 @@ class _Contraction:
     start: int
     release: int
     gains: Floats
+
+
+@lru_cache(maxsize=16)
+def _fades(samples: int, columns: int, raw: int) -> tuple[Floats, Floats]:
+    """Unrelated stretches of raw EMG, the first columns, add in power; the others in amplitude."""
+    share = (np.arange(samples)[:, None] + 0.5) / max(samples, 1)
+    exponents = np.where(np.arange(columns) < raw, 0.5, 1.0)
+    return (1 - share) ** exponents, share**exponents
 
 
 class Replay:
@@ -168,13 +177,10 @@ class Replay:
         overlap = min(self._fade, len(clip) // 2, len(self._queue))
         queue = self._queue[:overlap] if at_once else self._queue
         kept = len(queue) - overlap
-        share = (np.arange(overlap)[:, None] + 0.5) / max(overlap, 1)
-        # Unrelated stretches of raw EMG add in power; slow signals add in amplitude.
-        exponents = np.ones(clip.shape[1])
-        if not self._recording.envelope:
-            exponents[: self._recording.channels] = 0.5
-        mixed = queue[kept:] * (1 - share) ** exponents + clip[:overlap] * share**exponents
-        self._queue = np.concatenate([queue[:kept], mixed, clip[overlap:]])
+        raw = 0 if self._recording.envelope else self._recording.channels
+        fading, rising = _fades(overlap, clip.shape[1], raw)
+        clip[:overlap] = queue[kept:] * fading + clip[:overlap] * rising
+        self._queue = np.concatenate([queue[:kept], clip]) if kept else clip
 
     def _steady(self, take: Take) -> range:
         third = (take.offset - take.onset) // 3
