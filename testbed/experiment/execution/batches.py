@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import lru_cache
 from uuid import uuid4
 
+import scipy.linalg  # noqa: F401  # A BLAS that loads later would escape the limit on threads.
 from threadpoolctl import threadpool_limits
 
 from testbed.data import Recording, RecordingSource
