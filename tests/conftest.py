@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 from testbed.cli import main
+from testbed.data.synthesis import synthesise
 
 # liblsl reads this on first use, here and in every subprocess. It keeps streams off the network.
 os.environ["LSLAPICFG"] = str(Path(__file__).resolve().with_name("lsl_loopback.cfg"))
@@ -26,6 +27,24 @@ def real_data():
             pytest.fail(reason)
         pytest.skip(reason)
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _each_recipe_is_synthesised_once():
+    """Its signals are shared, so they are made read-only."""
+    made = {}
+
+    def remembered(recipe):
+        if (key := recipe.model_dump_json()) not in made:
+            recording = made[key] = synthesise(recipe)
+            for signal in (recording.emg, recording.imu, recording.glove):
+                if signal is not None:
+                    signal.setflags(write=False)
+        return made[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("testbed.data.readers.recipe.synthesise", remembered)
+        yield
 
 
 @dataclass

@@ -22,6 +22,7 @@ def test_the_benchmark_imports_only_public_modules():
                 )
 
 
+@pytest.mark.slow
 def test_people_are_predicted_from_their_calibration_alone(
     real_data, tmp_path, capsys, monkeypatch
 ):

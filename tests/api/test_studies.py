@@ -21,6 +21,7 @@ SHORT = {
     "task.objects": {"bottle": BOTTLE},
     "task.space_bar": False,
     "task.time_limit_s": 15,
+    "user.practice_s": 20,
 }
 NAMES = ["rest", "power", "lateral", "tripod", "pointer", "open"]
 

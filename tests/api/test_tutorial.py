@@ -9,6 +9,7 @@ from tests.conftest import ROOT
 CELLS = re.findall(r"```python\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_with_its_classes_defined_in_main(tmp_path):
     pytest.importorskip("torch", reason="the cnn extra is not installed")
     check = "assert (trials[trials.decoder == 'network'].outcome == 'completed').any()"

@@ -35,6 +35,7 @@ def test_a_grip_decoder_is_refused_the_posture_task(testbed):
     assert all(words in finished.err for words in ("'lda'", "'grip' control", "such as action"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "decoder", "settings", "limit_s"),
     [
@@ -59,6 +60,7 @@ def test_each_kind_of_decoder_drives_the_can_hand(testbed, scenario, decoder, se
     assert closed - {ROTATOR}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", EXAMPLES)
 def test_the_manuals_examples_run(code, capsys):
     exec(code, {"__name__": "example"})

@@ -15,6 +15,7 @@ PAGE = (Path(__file__).parents[2] / "docs" / "own-decoder.md").read_text()
 FILES = dict(re.findall(r"as\s+`(\S+)`:\n\n```\w+\n(.*?)```", PAGE, re.DOTALL))
 COMMANDS = re.findall(r"```sh\ntestbed (.*)\n", PAGE)
 QUICK = ("--recording", "me.npz", "--set", "held_out=1", "--set", "task.time_limit_s=4")
+QUICK += ("--set", "user.practice_s=5")
 COUNTER = """from testbed.decoders import Decision
 class Counter:
     def __init__(self, Start=0):

@@ -12,6 +12,7 @@ from testbed.cli import main
 from testbed.envs import PickPlaceEnv
 
 BRIEF = ("simulate", "scenarios/pick_place.yaml", "--trials", 1, "--set", "task.time_limit_s=1")
+BRIEF += ("--set", "user.practice_s=0")
 
 
 def test_json_is_alone_on_stdout(testbed):

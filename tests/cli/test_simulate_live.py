@@ -52,7 +52,9 @@ def read_until(pipe, words):
     pytest.fail(f"never saw {words!r} in {lines}")
 
 
-@pytest.mark.parametrize("decoder", ["rda-reject", "lda-proportional"])
+@pytest.mark.parametrize(
+    "decoder", ["rda-reject", pytest.param("lda-proportional", marks=pytest.mark.slow)]
+)
 def test_the_frames_are_the_simulated_commands_tick_for_tick(tmp_path, decoder):
     plan = load_plan(
         "pick_place",
@@ -133,6 +135,7 @@ def test_a_failing_decoder_stops_the_hand(testbed, monkeypatch):
     assert logged_commands("run/can.log")[-6:] == list(STOP_ALL)
 
 
+@pytest.mark.slow
 def test_three_processes_move_the_hand_into_the_streamed_grips(testbed, real_data):
     subject, name = real_data / "biopatrec" / "4.mat", f"emg-{uuid4()}"
     assert testbed("train", subject, "--decoder", "lda-vote", "--out", "mine.npz").status == 0

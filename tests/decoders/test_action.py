@@ -111,6 +111,7 @@ def test_an_envelope_adds_its_level_to_the_features(recording, added):
     assert any("mav" in note for note in decoder.notes) == added
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("subject", [1])
 def test_ninapro_db1(real_data, subject):
     (recording,) = load_recordings(real_data / "ninapro-db1" / f"S{subject}_A1_E1.mat")

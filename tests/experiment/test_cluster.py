@@ -10,6 +10,7 @@ from testbed.experiment.execution import cluster
 distributed = pytest.importorskip("distributed")
 
 
+@pytest.mark.slow
 def test_a_cluster_without_our_files_and_with_a_worker_killed_gives_the_local_results(
     real_data, tmp_path, monkeypatch
 ):
@@ -20,7 +21,7 @@ def test_a_cluster_without_our_files_and_with_a_worker_killed_gives_the_local_re
         recordings=[str(recording)],
         decoders=["ideal", "rda-reject"],
         trials=6,
-        changes=["task.time_limit_s=3"],
+        changes=["task.time_limit_s=3", "user.practice_s=20"],
     )
     local = run(plan, jobs=1, out=tmp_path / "local")
     read = cluster._Signals.of

@@ -14,6 +14,7 @@ def plan_of(recording, decoders, trials=2, changes=()):
     """The bottle and the space bar: a third of the task, and of its cost."""
     bottle = load_plan("pick_place").scenario.task.objects["bottle"].model_dump_json()
     changes = [f"task.objects={{bottle: {bottle}}}", "task.time_limit_s=25", *changes]
+    changes.append("user.practice_s=30")
     return load_plan(
         "pick_place", recordings=[recording], decoders=decoders, trials=trials, changes=changes
     )

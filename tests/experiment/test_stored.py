@@ -82,6 +82,7 @@ def test_another_run_or_other_files_are_never_overwritten(kept, scenario, tmp_pa
     assert contents(tmp_path) == {Path("trials.csv"): b"mine"}
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_results(scenario, tmp_path):
     options = ["simulate", scenario, "--trials", "6", "--jobs", "1", "--out", tmp_path / "broken"]
     journal = tmp_path / "broken" / "journal.jsonl"

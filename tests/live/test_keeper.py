@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from benchmarks.stopping import KEEPER_MISHAPS, MISHAPS, WatchedHand, served, stop_after_s
+from benchmarks.stopping import KEEPER_MISHAPS, WatchedHand, served, stop_after_s
 from testbed.errors import DeviceError
 from testbed.hand import Action, Command, HandSettings
 from testbed.hand.can.protocol import decode_command
@@ -14,6 +14,10 @@ from testbed.live.postures import run_grip
 from tests.hand.rig import PATIENT, wait_for
 
 SLACK = ("--set", "can.feedback_timeout_s=20", "--set", "can.heartbeat_timeout_s=0.8")
+OTHER_MISHAPS = [
+    pytest.param(mishap, marks=pytest.mark.slow)
+    for mishap in ("SIGTSTP", "segfault", "lock", *KEEPER_MISHAPS)
+]
 
 
 def slcan(channel, **settings):
@@ -21,7 +25,7 @@ def slcan(channel, **settings):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it looks into /proc")
-@pytest.mark.parametrize("mishap", [*MISHAPS[::3], *MISHAPS[4:], *KEEPER_MISHAPS])
+@pytest.mark.parametrize("mishap", ["SIGKILL", *OTHER_MISHAPS])
 def test_all_six_digits_are_stopped_and_no_process_stays(mishap, tmp_path):
     """It raises unless both happen. Only after a mishap do all six get a stop in one grip."""
     assert stop_after_s(mishap, tmp_path, *SLACK) > 0

@@ -19,6 +19,7 @@ def capped_times(rng, subjects, trials, log_odds, spread):
     return np.where(completes, np.minimum(times_s, LIMIT_S), LIMIT_S)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("subjects", [3, 6, 10])
 @pytest.mark.parametrize(("log_odds", "spread"), [(-2, 1.5), (0, 2.5), (2.5, 1.5)])
 def test_intervals_cover_and_false_verdicts_are_rare(subjects, log_odds, spread):

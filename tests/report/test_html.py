@@ -29,6 +29,7 @@ format: 1
 description: <script>alert(1)</script>
 recordings: synthetic
 trials: 1
+user: {{practice_s: 10}}
 decoders:
   ideal:
   "{NAME}": {{preset: lda-vote}}

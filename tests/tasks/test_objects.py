@@ -30,6 +30,7 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new), encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", EXAMPLES, ids=["objects", "mesh", "grip", "hand"])
 def test_the_manuals_examples_complete(example, testbed, tmp_path, own_hand):
     mug().export(tmp_path / "mug.stl")

@@ -98,6 +98,7 @@ def test_the_spread_is_that_of_the_repetitions_within_limits(step, expected):
     assert repetition_spread([recording.with_repetitions([1])]) == USUAL_SPREAD
 
 
+@pytest.mark.slow
 def test_practice_helps_a_real_person_but_not_shuffled_labels(real_data):
     decoders = {"real": "two-sensor", "shuffled": {"preset": "lda", "shuffle_labels": True}}
     frame = tb.simulate(
