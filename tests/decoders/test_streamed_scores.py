@@ -90,3 +90,13 @@ def test_a_preset_scores_as_it_would_as_a_plug_in(preset, changes):
     assert {name: own[name] for name in common} == common
     if preset == "lda":
         assert own["paper_accuracy"] > own["accuracy"] + 0.05
+
+
+def test_two_site_is_not_scored_on_grips_that_its_user_never_makes():
+    fold = folds(load_recordings("synthetic")[0].with_repetitions([1, 2]))[0]
+    decoder = PRESETS["two-site"].build().fit(fold.train)
+    whole, pair = (
+        decoder.score(held_out).confusions["class"].counts
+        for held_out in (fold.held_out, fold.held_out.with_movements(["power", "open"]))
+    )
+    assert whole[[0, 2]].tolist() == pair[[0, 2]].tolist()

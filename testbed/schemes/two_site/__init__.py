@@ -43,9 +43,11 @@ class TwoSiteScheme(Scheme):
     def score(
         self, known: Sequence[str], movements: Sequence[str], decisions: Sequence[Decision]
     ) -> Scores:
+        # The user closes with one movement, and never makes the other grips.
+        made = np.isin(movements, [REST, *self.movements((), sorted(set(movements)))])
         truth = np.sign([sum(digit_actions(movement)[:-1]) for movement in movements])
         decided = np.sign(np.nan_to_num([decision.drive for decision in decisions])).astype(int)
-        return score_classes(DRIVES, truth + 1, decided + 1)
+        return score_classes(DRIVES, truth[made] + 1, decided[made] + 1)
 
     def delays(self, ticks: Iterable[Tick]) -> Iterator[tuple[bool, bool]]:
         """After a stray switch, all switching and motion is repair until the user closes anew."""
