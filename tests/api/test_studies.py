@@ -48,6 +48,7 @@ def test_importing_the_package_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
+@pytest.mark.slow
 def test_objects_give_the_trials_of_their_presets_in_any_number_of_processes(simulate, tmp_path):
     class Wrapped(Decoder):  # Local, so that no worker can import it.
         def fit(self, recording):

@@ -23,6 +23,7 @@ def patient_watchdog(monkeypatch):
     monkeypatch.setattr("testbed.live.connect.CanHand", build)
 
 
+@pytest.mark.slow
 def test_the_emulator_serves_one_client_after_another(testbed):
     command = [sys.executable, "cli.py", "hand", "emulate", "--listen", "127.0.0.1:0"]
     with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as emulator:

@@ -164,6 +164,7 @@ def test_three_processes_move_the_hand_into_the_streamed_grips(testbed, real_dat
     assert logged_commands("run/can.log")[-6:] == list(STOP_ALL)
 
 
+@pytest.mark.slow
 def test_a_live_person_is_prompted_while_the_virtual_arm_moves(testbed, monkeypatch):
     from testbed.data import load_recordings
     from testbed.live.lsl.markers import Markers

@@ -29,6 +29,7 @@ def test_a_refusal_gives_a_command_that_runs_and_names_its_stand_ins(testbed, wr
     assert "the task leaves out: cd, space_bar" in notes
 
 
+@pytest.mark.slow
 def test_inspect_gives_commands_that_run(testbed, wrist):
     lines = testbed("data", "inspect", wrist).out.splitlines()
     commands = [line.partition("testbed simulate")[2] for line in lines if "--recording" in line]

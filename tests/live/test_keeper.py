@@ -50,6 +50,7 @@ def test_a_byte_that_is_no_text_costs_one_line(monkeypatch):
             assert device.serial == "EM1"
 
 
+@pytest.mark.slow
 def test_a_grip_fails_when_digits_ignore_it(testbed):
     class Deaf(WatchedHand):
         def obey(self, frame):

@@ -50,6 +50,7 @@ def test_a_dropped_block_ends_nothing_and_can_still_count():
     assert judged(held(0.1), lying(0.1), held(-0.1), lying(-0.1)) == (Outcome.COMPLETED, 2, 1)
 
 
+@pytest.mark.slow
 def test_results_rank_by_blocks(testbed):
     slow = (
         "--set",
