@@ -44,7 +44,8 @@ def shape_errors(sight: Sight, grip: Grip) -> Floats:
 class Skill(ABC):
     """Attributes:
     closes_itself: the hand closes after its preshape whether or not the arm has arrived.
-    ready_s: then, how long there is to move in.
+    shaping_s, ready_s: then, how long a slow hand's digits are still in the way, and how long
+        there is after that to move in.
     grades_effort: it plays efforts that were not recorded.
     misfires: a wrong grip has begun. The hand may look open for a while, but it will close.
     closing: the digits that will close after the last preshape; None for all of the grip's.
@@ -56,7 +57,9 @@ class Skill(ABC):
     def __init__(self, mind: Mind, hand: HandSettings, needed: Sequence[str]) -> None:
         """`needed` is what the task asks of the hand."""
         self.mind, self.model, self._needed = mind, hand.model, needed
-        self.ready_s = 0.55 * self.model.preshape_s * hand.slowdown
+        preshape_s, extra = self.model.preshape_s, hand.slowdown - 1
+        self.shaping_s = min(self.model.close_s, preshape_s) * extra
+        self.ready_s = preshape_s * (0.55 + extra) - self.shaping_s
         self._grip_s = (self.model.preshape_s + self.model.close_s) * hand.slowdown
         if any(share % 1 for grip in hand.grips.values() for share in grip.ready):
             self._grip_s += max(self.model.travel_s) * hand.slowdown  # Digits back off.

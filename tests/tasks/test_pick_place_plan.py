@@ -45,6 +45,12 @@ def test_the_user_gets_the_hand_clear_before_a_wrong_grip_closes_on_a_standing_b
     assert min(bottle.upright for bottle in standing) > math.cos(math.radians(4))
 
 
+def test_a_quick_user_waits_for_a_slow_hand_to_take_its_shape():
+    setup = bundled_setup("card", hand={"max_pwm": 75}, user={"pace": 1, "pace_spread": 0})
+    ticks = play(setup)
+    assert (contractions(ticks), ticks[-1].outcome) == (["lateral", "open"], "completed")
+
+
 @pytest.mark.parametrize("name", OBJECTS)
 def test_the_user_rests_while_carrying(name):
     carrying = [tick for tick in play(bundled_setup(name)) if 0.01 < carried_m(tick, name) < 0.48]

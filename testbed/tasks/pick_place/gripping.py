@@ -80,6 +80,7 @@ class Gripping:
         return pose_that_puts(self._hold_point(), place, *self._hold.angles_deg)
 
     def _move_in_and_follow(self) -> Doing[None]:
+        yield from self._mind.wait(self._skill.shaping_s)
         if (yield from self._move_in(self._skill.ready_s)) and self._hold.above:
             yield from self._follow_tips()
 
