@@ -112,8 +112,12 @@ def _batches(
     scenario, folds = subject.scenario, len(recording.held_out)
     trials = [Trial.numbered(number, folds, scenario) for number in range(scenario.trials)]
     done = {(t.decoder, t.trial) for t in earlier if t.recording == recording.name}
-    # Fold by fold, so that a decoder that cannot be fitted is met early.
-    for fold, decoder in product(range(folds), scenario.decoders):
+    # Fold by fold, so that a decoder that cannot be fitted is met early. `ideal` needs neither a
+    # fit nor practice, so its short batches come last, to fill the time until the others end.
+    pairs = product(range(folds), scenario.decoders)
+    for fold, decoder in sorted(
+        pairs, key=lambda p: not scenario.decoders[p[1]].settings.reads_emg
+    ):
         left = [t for t in trials if t.fold == fold and (decoder, t.number) not in done]
         count = math.ceil(len(left) / BATCH_TRIALS)
         for first in range(count):
