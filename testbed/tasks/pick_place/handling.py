@@ -197,7 +197,7 @@ class Handling(Gripping):
         self._has_left = yield from arm.arrive(BLEND, dragged)
 
     def _sidestep_m(self) -> float:
-        """Towards the thumb: off an object that leans, or until hooked fingers can pass it."""
+        """Off an object that leans, or until hooked fingers can pass it. The thumb's side is +."""
         seen, state = self._mind.seen, self._mind.felt.props[self._name]
         if not self._skill.misfires:
             return 2 * FEEL_M * bool(state.force_n) * (1 if THUMB in state.digits else -1)
