@@ -1,12 +1,11 @@
 """A recording: signals on one clock, cut into takes."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from testbed.arrays import Floats, Ints
 from testbed.data.movements import without_effort
@@ -74,56 +73,8 @@ class Recording:
     file: Path | None = None
     unit: str | None = None
 
-    @classmethod
-    def from_arrays(
-        cls,
-        emg: ArrayLike,
-        labels: ArrayLike,
-        rate_hz: float,
-        movements: Mapping[Any, str] | None = None,
-        *,
-        repetitions: ArrayLike | None = None,
-        imu: ArrayLike | None = None,
-        glove: ArrayLike | None = None,
-        grid: ArrayLike | None = None,
-        name: str = "recording",
-        envelope: bool = False,
-        synthetic: bool = False,
-        relabel: bool | None = None,
-    ) -> "Recording":
-        """Cut one person's arrays into takes, as a file with the same columns would be cut.
-
-        Args:
-            emg: (samples, channels), in any unit. Short runs of NaN are bridged.
-            labels: (samples,) numbers or words.
-            rate_hz: samples in a second.
-            movements: the movement that each label stands for, such as `{0: "rest", 1: "power"}`.
-                Common words need no entry. A number that has none is left out, with a note.
-            repetitions: (samples,) numbers. By default each movement's are counted in order.
-            imu: (samples, columns).
-            glove: (samples, 6, 18 or 22).
-            grid: (rows, columns) of channel indices, from 0, for a high-density grid.
-            name: what results call it.
-            envelope: the EMG is already rectified and smoothed.
-            synthetic: no person was recorded, which results then say.
-            relabel: take the labels for cues, and move each onset and release to where the muscles
-                work. By default that is done if there is rest between the contractions.
-
-        Returns:
-            A recording with its own copy of the signals. Its `notes` say what was assumed.
-        """
-        from testbed.data.importing.arrays import recording_of_arrays
-
-        described = {
-            "rate_hz": rate_hz,
-            "movements": dict(movements or {}),
-            "grid": None if grid is None else (np.asarray(grid) + 1).tolist(),
-            "envelope": envelope,
-            "synthetic": synthetic,
-            "relabel": relabel,
-        }
-        others = {"repetition": repetitions, "imu": imu, "glove": glove}
-        return recording_of_arrays(name, emg, labels, others, described)
+    # It needs the importer, which needs this class, so `testbed.data` supplies it.
+    from_arrays: ClassVar[Callable[..., "Recording"]]
 
     @property
     def channels(self) -> int:

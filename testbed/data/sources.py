@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+from testbed.data.advice import draft_advice, listed
 from testbed.data.datasets.catalogue import bundled_recipes, public_sets
-from testbed.data.importing.advice import draft_advice
-from testbed.data.importing.columns import listed
 from testbed.data.importing.guessing.patterns import guess_pattern
 from testbed.data.importing.guessing.roles import interpret
 from testbed.data.importing.manifest import is_manifest
@@ -16,6 +15,7 @@ from testbed.data.importing.subjects import subjects_of
 from testbed.data.readers import (
     FORMATS,
     format_of,
+    holds_signals,
     names_subjects,
     own_reader,
     read_contents,
@@ -164,7 +164,7 @@ def _in_folder(folder: Path) -> list[RecordingSource]:
         for path in sorted(folder.iterdir(), key=_natural_order)
         if path.is_file() and not path.name.startswith((".", "~$"))
         if path not in claimed and not (spread and path.name == GRID_FILE)
-        if (format_ := format_of(path)) and format_.holds_signals
+        if holds_signals(path)
     ]
     files = [path for path in files if not _BESIDE_SIGNALS.fullmatch(path.name)]
     ranks = {path: format_.rank for path in files if (format_ := format_of(path))}
@@ -190,7 +190,7 @@ def _in_folder(folder: Path) -> list[RecordingSource]:
 
 def _refuse_labels_in_names(folder: Path, files: list[Path]) -> None:
     """Files of one repetition each are no recordings by themselves. At most one is read."""
-    pattern = guess_pattern(folder)
+    pattern = guess_pattern(folder, holds_signals)
     if pattern is None or not {*pattern.files, *pattern.beside} >= set(files):
         return
     first = next(iter(pattern.files))

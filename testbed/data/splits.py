@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from testbed.arrays import Ints
-from testbed.data.importing.advice import draft_advice
+from testbed.data.advice import draft_advice
 from testbed.data.movements import without_effort
 from testbed.data.recording import REST, Recording, Take
 from testbed.errors import refusal

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from testbed.data import Recording, Take
+from testbed.data.gaps import mended
 from testbed.data.importing.assemble import assemble
 from testbed.data.importing.contents import Contents, Event, Stream
-from testbed.data.importing.gaps import mended
 from testbed.data.importing.guessing.roles import interpret
 from testbed.data.importing.manifest import Manifest
 from testbed.data.importing.vocabulary import label_key, movement_of

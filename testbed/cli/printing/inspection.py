@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from testbed.cli.printing.console import plain, say
-from testbed.data.importing.columns import listed
+from testbed.data.advice import listed
 
 MAX_LINES = 30
 FIRST_TRIES = ("pick_place", "box_blocks", "targets")

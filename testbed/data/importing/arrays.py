@@ -7,16 +7,64 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from testbed.config.document import Document
+from testbed.data.gaps import mended
 from testbed.data.importing.assemble import assemble
 from testbed.data.importing.contents import Contents, Kind, Stream
-from testbed.data.importing.gaps import mended
 from testbed.data.importing.guessing.roles import interpret
 from testbed.data.importing.manifest import Manifest
 from testbed.data.recording import Recording
 from testbed.errors import InputError
 
 
-def recording_of_arrays(
+def from_arrays(
+    emg: ArrayLike,
+    labels: ArrayLike,
+    rate_hz: float,
+    movements: Mapping[Any, str] | None = None,
+    *,
+    repetitions: ArrayLike | None = None,
+    imu: ArrayLike | None = None,
+    glove: ArrayLike | None = None,
+    grid: ArrayLike | None = None,
+    name: str = "recording",
+    envelope: bool = False,
+    synthetic: bool = False,
+    relabel: bool | None = None,
+) -> Recording:
+    """Cut one person's arrays into takes, as a file with the same columns would be cut.
+
+    Args:
+        emg: (samples, channels), in any unit. Short runs of NaN are bridged.
+        labels: (samples,) numbers or words.
+        rate_hz: samples in a second.
+        movements: the movement that each label stands for, such as `{0: "rest", 1: "power"}`.
+            Common words need no entry. A number that has none is left out, with a note.
+        repetitions: (samples,) numbers. By default each movement's are counted in order.
+        imu: (samples, columns).
+        glove: (samples, 6, 18 or 22).
+        grid: (rows, columns) of channel indices, from 0, for a high-density grid.
+        name: what results call it.
+        envelope: the EMG is already rectified and smoothed.
+        synthetic: no person was recorded, which results then say.
+        relabel: take the labels for cues, and move each onset and release to where the muscles
+            work. By default that is done if there is rest between the contractions.
+
+    Returns:
+        A recording with its own copy of the signals. Its `notes` say what was assumed.
+    """
+    described = {
+        "rate_hz": rate_hz,
+        "movements": dict(movements or {}),
+        "grid": None if grid is None else (np.asarray(grid) + 1).tolist(),
+        "envelope": envelope,
+        "synthetic": synthetic,
+        "relabel": relabel,
+    }
+    others = {"repetition": repetitions, "imu": imu, "glove": glove}
+    return _recording(name, emg, labels, others, described)
+
+
+def _recording(
     name: str,
     emg: ArrayLike,
     labels: ArrayLike,

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from testbed.arrays import Floats, Ints
-from testbed.data.importing.advice import draft_advice
+from testbed.data.advice import draft_advice
+from testbed.data.gaps import MAX_BRIDGE_S
 from testbed.data.importing.columns import Column
 from testbed.data.importing.contents import Contents, Stream
-from testbed.data.importing.gaps import MAX_BRIDGE_S
 from testbed.data.importing.glove import SENSOR_COUNTS, digit_positions
 from testbed.data.importing.guessing.interpretation import Interpretation
 from testbed.data.importing.guessing.roles import interpret

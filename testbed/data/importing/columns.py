@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from testbed.arrays import Bools
+from testbed.data.gaps import runs
 from testbed.data.importing.contents import Contents, Kind, Stream
 from testbed.data.importing.vocabulary import is_other_unit, kind_of
 
@@ -19,7 +20,6 @@ _LOOKED_AT = 200_000
 _MIN_ROWS = 8
 _MIN_LABEL_RUN = 50
 _MAX_PULSE_S, _MAX_PULSE_SHARE = 0.15, 0.1
-_LONGEST_NAME = 40
 
 
 @dataclass(frozen=True)
@@ -116,12 +116,6 @@ class Column:
         return bool(is_brief and marked.mean() <= _MAX_PULSE_SHARE)
 
 
-def runs(mask: Bools) -> list[tuple[int, int]]:
-    """The start and stop of each stretch of True."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
 def columns_of(contents: Contents) -> list[Column]:
     places = [(s, index) for s in contents.streams for index in range(len(s.columns))]
     return [Column(*place, number) for number, place in enumerate(places, 1)]
@@ -148,11 +142,6 @@ def select(columns: Sequence[Column], wanted: str) -> list[Column]:
     return []
 
 
-def listed(names: Sequence[object], most: int = 12) -> str:
-    shown = ", ".join(_shortened(str(name)) for name in names[:most])
-    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
-
-
 def ranges(columns: Sequence[Column]) -> list[str]:
     """By number, as a manifest would give them: `1-4`, `7`."""
     found = []
@@ -160,12 +149,6 @@ def ranges(columns: Sequence[Column]) -> list[str]:
         start, *others = (column.number for _, column in run)
         found.append(f"{start}-{others[-1]}" if others else str(start))
     return found
-
-
-def _shortened(name: str) -> str:
-    """Long names differ at their ends more than in their middles."""
-    head = _LONGEST_NAME // 4
-    return name if len(name) <= _LONGEST_NAME else f"{name[:head]}…{name[head - _LONGEST_NAME :]}"
 
 
 def _named(columns: Sequence[Column], text: str) -> list[Column]:

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from testbed.data import REST, Recording, RecordingSource, find_recordings
 from testbed.data.datasets.catalogue import bundled_recipes, public_sets
+from testbed.data.gaps import mended
 from testbed.data.importing.assemble import assemble
 from testbed.data.importing.columns import Column, columns_of, ranges
 from testbed.data.importing.contents import Contents, Kind
-from testbed.data.importing.gaps import mended
 from testbed.data.importing.guessing.draft import (
     BINARY_LINES,
     Draft,
@@ -27,7 +27,7 @@ from testbed.data.importing.guessing.patterns import FilePattern, guess_pattern
 from testbed.data.importing.guessing.roles import interpret
 from testbed.data.importing.manifest import IGNORE, Manifest, is_manifest, read_manifest
 from testbed.data.importing.vocabulary import label_key, movement_of
-from testbed.data.readers import own_reader, read_contents
+from testbed.data.readers import holds_signals, own_reader, read_contents
 from testbed.data.readers.formats.binary import UnknownLayoutError
 from testbed.data.readers.ninapro import UnknownRateError
 from testbed.errors import InputError
@@ -76,7 +76,7 @@ def surveys(typed: str) -> Iterator[Survey]:
     """One for each recording, read only when asked for. The first gets the draft for all."""
     name, folder = typed.strip().lower(), Path(typed).expanduser()
     is_folder = bool(name) and name not in (*bundled_recipes(), *public_sets()) and folder.is_dir()
-    pattern = guess_pattern(folder) if is_folder else None
+    pattern = guess_pattern(folder, holds_signals) if is_folder else None
     try:
         sources = find_recordings(typed)
     except InputError:

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from testbed.arrays import Ints
-from testbed.data.importing.gaps import mended
+from testbed.data.gaps import mended
 from testbed.data.labels.change_points import log_power, raised_span
 from testbed.data.recording import REST, Recording, Take
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from types import ModuleType
 from zipfile import BadZipFile, ZipFile
 
+from testbed.data.gaps import mended
 from testbed.data.importing.assemble import assemble
 from testbed.data.importing.contents import Contents
-from testbed.data.importing.gaps import mended
 from testbed.data.importing.manifest import IGNORE, Manifest
 from testbed.data.importing.subjects import of_subject
 from testbed.data.importing.vocabulary import kind_of, movement_of
@@ -96,6 +96,10 @@ FORMATS = (
         holds_signals=False,
     ),
 )
+
+
+def holds_signals(path: Path) -> bool:
+    return bool((format_ := format_of(path)) and format_.holds_signals)
 
 
 def format_of(path: Path) -> Format | None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from testbed.arrays import Floats
-from testbed.data.importing.gaps import mended
+from testbed.data.gaps import mended
 from testbed.data.labels.cues import cued_takes, relabel
 from testbed.data.readers.arrays.matlab import load_variables
 from testbed.data.recording import REST, Recording, Take

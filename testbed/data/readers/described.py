@@ -7,7 +7,7 @@ from pathlib import Path
 from unicodedata import normalize
 
 from testbed.config import Document
-from testbed.data.importing.columns import listed
+from testbed.data.advice import listed
 from testbed.data.importing.manifest import IGNORE, Manifest
 from testbed.data.importing.subjects import subjects_of
 from testbed.data.limits import MAX_FILES

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from unicodedata import normalize
 
-from testbed.data.importing.gaps import mended
+from testbed.data.gaps import mended
 from testbed.data.importing.joining import joined
 from testbed.data.recording import REST, Recording, Take
 from testbed.data.splits import folds

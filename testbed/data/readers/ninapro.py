@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from testbed.arrays import Floats
-from testbed.data.importing.gaps import mended
+from testbed.data.gaps import mended
 from testbed.data.importing.glove import SENSOR_COUNTS, digit_positions, return_start
 from testbed.data.labels.cues import labelled_takes
 from testbed.data.limits import MAX_RATE_HZ

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from testbed.data.importing.columns import Column, listed, ranges
+from testbed.data.advice import listed
+from testbed.data.importing.columns import Column, ranges
 from testbed.data.importing.contents import Contents, Kind
 from testbed.data.importing.guessing.interpretation import Interpretation
 from testbed.data.importing.guessing.patterns import FilePattern

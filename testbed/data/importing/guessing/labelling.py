@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from testbed.data.importing.columns import Column, listed
+from testbed.data.advice import listed
+from testbed.data.importing.columns import Column
 from testbed.data.importing.contents import Contents
 from testbed.data.importing.guessing.interpretation import Interpretation
 from testbed.data.importing.manifest import Manifest

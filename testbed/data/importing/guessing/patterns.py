@@ -3,15 +3,14 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from testbed.data.importing.columns import listed
+from testbed.data.advice import listed
 from testbed.data.importing.vocabulary import movement_of
 from testbed.data.limits import MAX_FILES
-from testbed.data.readers import format_of
 from testbed.data.recording import GRIP_MOVEMENTS
 
 _MAX_DEPTH = 4
@@ -52,9 +51,9 @@ class FilePattern:
         return sorted(found, key=lambda value: value.zfill(12) if value.isdecimal() else value)
 
 
-def guess_pattern(folder: Path) -> FilePattern | None:
+def guess_pattern(folder: Path, holds_signals: Callable[[Path], bool]) -> FilePattern | None:
     """The pattern that fits the most files, if it seems to hold a label that comes repeatedly."""
-    paths = sorted(islice(_signal_files(folder, _MAX_DEPTH), MAX_FILES))
+    paths = sorted(islice(filter(holds_signals, _files(folder, _MAX_DEPTH)), MAX_FILES))
     families = [family for pieces in _PIECES for family in _families(folder, paths, pieces)]
     if not families:
         return None
@@ -110,13 +109,13 @@ def _is_emg(family: Family) -> int:
     return all("emg" in words for words in names) - any(words & _OTHER_SIGNALS for words in names)
 
 
-def _signal_files(folder: Path, depth: int) -> Iterator[Path]:
+def _files(folder: Path, depth: int) -> Iterator[Path]:
     for path in folder.iterdir() if os.access(folder, os.R_OK | os.X_OK) else ():
         if path.name.startswith((".", "~$")):
             continue
         if path.is_dir() and depth > 1:
-            yield from _signal_files(path, depth - 1)
-        elif path.is_file() and (format_ := format_of(path)) and format_.holds_signals:
+            yield from _files(path, depth - 1)
+        elif path.is_file():
             yield path
 
 

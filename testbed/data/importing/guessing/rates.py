@@ -3,7 +3,8 @@
 import numpy as np
 
 from testbed.arrays import Floats
-from testbed.data.importing.columns import listed, ranges
+from testbed.data.advice import listed
+from testbed.data.importing.columns import ranges
 from testbed.data.importing.contents import Contents, Stream
 from testbed.data.importing.guessing.interpretation import Interpretation
 from testbed.data.importing.manifest import Manifest

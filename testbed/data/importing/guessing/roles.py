@@ -1,6 +1,7 @@
 """Deciding which columns are what. Nothing here raises."""
 
-from testbed.data.importing.columns import Column, columns_of, listed, ranges, select
+from testbed.data.advice import listed
+from testbed.data.importing.columns import Column, columns_of, ranges, select
 from testbed.data.importing.contents import Contents, Kind
 from testbed.data.importing.glove import SENSOR_COUNTS
 from testbed.data.importing.guessing.interpretation import Interpretation

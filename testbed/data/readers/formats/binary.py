@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from testbed.config.text import detect_encoding
-from testbed.data.importing.advice import draft_advice
+from testbed.data.advice import draft_advice
 from testbed.data.importing.contents import Contents, Stream
 from testbed.data.importing.manifest import BinaryOptions
 from testbed.data.limits import check_size

@@ -11,7 +11,8 @@ from zipfile import ZipFile, is_zipfile
 
 import numpy as np
 
-from testbed.data.importing.columns import columns_of, listed
+from testbed.data.advice import listed
+from testbed.data.importing.columns import columns_of
 from testbed.data.importing.contents import Contents, Stream
 from testbed.data.importing.manifest import Manifest
 from testbed.data.limits import check_size

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from testbed.arrays import Floats
-from testbed.data.importing.columns import listed, runs
+from testbed.arrays import Bools, Floats
+from testbed.data.advice import listed
 from testbed.data.recording import REST, Recording, Take
 from testbed.errors import InputError
 
@@ -85,3 +85,9 @@ def _without(recording: Recording, gaps: set[tuple[int, int]]) -> tuple[tuple[Ta
 def _within(take: Take, begin: int, end: int) -> Take:
     onset, offset = (min(max(edge, begin), end) for edge in (take.onset, take.offset))
     return replace(take, begin=begin, onset=onset, offset=offset, end=end)
+
+
+def runs(mask: Bools) -> list[tuple[int, int]]:
+    """The start and stop of each stretch of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
