@@ -54,6 +54,13 @@ task:
   objects:
     bottle: {shape: bottle, size_m: [0.064, 0.064, 0.2], mass_kg: 0.5, grip: power}
 """
+TARGETS = """\
+format: 1
+recordings: synthetic.npz
+trials: 4
+decoders: [ideal, lda-proportional, regression]
+task: {kind: targets, axes: [[power, open]]}
+"""
 PLUGINS = """\
 import numpy as np
 from sklearn.naive_bayes import GaussianNB
@@ -80,7 +87,7 @@ class Loudness(Decoder):
 """
 PRESETS = ("lda", "lda-vote", "rda-reject", "two-sensor", "action", "force", "two-site")
 SAVED = {
-    **{name: [name] for name in PRESETS},
+    **{name: [name] for name in (*PRESETS, "regression", "lda-proportional", "lda-ramp")},
     "neighbours": ["lda", "classifier=knn", "features=mav"],
     "chain": ["action", "structure=chain", "features=mav"],
     "cnn": ["cnn", "width=2", "depth=8", "stride=24", "epochs=3"],
@@ -123,7 +130,7 @@ def described(thing):
 
 
 def public_names(root):
-    modules = [f"testbed.{package}".rstrip(".") for package in (*PACKAGES, "hand")]
+    modules = [f"testbed.{package}".rstrip(".") for package in (*PACKAGES, "hand", "api")]
     names = [f"{m}.{name}" for m in modules for name in importlib.import_module(m).__all__]
     for page in sorted((root / "docs").glob("*.md")):
         for module, listed in re.findall(r"from (testbed\S*) import ([\w, ]+)", page.read_text()):
@@ -148,6 +155,7 @@ def decisions(decoder, recording):
     made = (decoder.step(block, None) for block in np.split(emg, len(emg) // 20))
     return [
         f"{d.grip} {d.force} {d.digits and list(map(int, d.digits))} {d.drive:z.3f} {d.switch}"
+        + "".join(f" {name} {strength:.3f}" for name, strength in (d.strengths or {}).items())
         for d in made
     ]
 
@@ -167,6 +175,7 @@ def write_files():
         "recipe.yaml": RECIPE,
         "grid.yaml": RECIPE.replace("count: 4", "count: 16, rings: 4"),
         "scenario.yaml": SCENARIO,
+        "targets.yaml": TARGETS,
         "manifest.yaml": "format: 1\nfiles: synthetic.npz\n",
         "plugins.py": PLUGINS,
     }
@@ -174,6 +183,7 @@ def write_files():
         Path(name).write_text(text)
     command("data", "synth", "recipe.yaml", "--out", "synthetic.npz")
     command("simulate", "scenario.yaml", "--out", "run", "--jobs", "1")
+    command("simulate", "targets.yaml", "--out", "targets", "--jobs", "1")
     sweep = ["--decoder", "lda-vote", "--sweep", "decoders.lda-vote.vote=1,5"]
     command("simulate", "scenario.yaml", "--out", "sweep", "--jobs", "1", *sweep)
     command("hand", "calibrate", "--can-interface", "emulator", "--out", "calibration.yaml")

@@ -9,8 +9,13 @@ import pytest
 
 from tests.release.snapshot import described, flags, resolve
 
-RELEASE = Path(__file__).with_name("b04c464")
-NAMES = json.loads((RELEASE / "names.json").read_text())
+RELEASES = [Path(__file__).with_name(commit) for commit in ("b04c464", "d8d371f")]
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+NAMES = [
+    pytest.param(name, then, id=f"{release.name}-{name}")
+    for release in RELEASES
+    for name, then in json.loads((release / "names.json").read_text()).items()
+]
 
 
 def check_calls(then, now):
@@ -32,10 +37,10 @@ def keys_of(document, place=""):
     return {place}.union(*(keys_of(value, f"{place}.{key}") for key, value in document.items()))
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_public_name_takes_the_calls_that_it_took(name):
+@pytest.mark.parametrize(("name", "then"), NAMES)
+def test_a_public_name_takes_the_calls_that_it_took(name, then):
     thing = resolve(name)
-    then, now = NAMES[name], described(thing)
+    now = described(thing)
     if "parameters" in then:
         check_calls(then["parameters"], now["parameters"])
     for member, parameters in then.get("members", {}).items():
@@ -45,9 +50,10 @@ def test_a_public_name_takes_the_calls_that_it_took(name):
     assert inspect.isclass(thing) == ("members" in then)
 
 
-def test_every_command_keeps_its_flags():
+@each_release
+def test_every_command_keeps_its_flags(release):
     now = flags()
-    for command, names in json.loads((RELEASE / "flags.json").read_text()).items():
+    for command, names in json.loads((release / "flags.json").read_text()).items():
         assert set(names) <= set(now[command]), command
 
 
@@ -61,8 +67,17 @@ def test_every_command_keeps_its_flags():
 )
 def test_json_keeps_its_fields(testbed, stored, words):
     for name in ("scenario.yaml", "synthetic.npz"):
-        shutil.copy(RELEASE / name, name)
+        shutil.copy(RELEASES[0] / name, name)
     finished = testbed(*words, "--json")
     assert finished.status == 0, finished.err
-    then = json.loads((RELEASE / stored).read_text())
-    assert keys_of(then) <= keys_of(json.loads(finished.out))
+    for release in RELEASES:
+        then = json.loads((release / stored).read_text())
+        assert keys_of(then) <= keys_of(json.loads(finished.out))
+
+
+def test_a_stored_target_test_is_reported_and_filmed(testbed):
+    shutil.copytree(RELEASES[1] / "targets", "run")
+    assert testbed("compare", "run").status == 0
+    assert Path("run/report_figures/paths.svg").is_file()
+    choice = ["--decoder", "ideal", "--trial", 0]
+    assert testbed("replay", "run", *choice, "--video", "trial.gif").status == 0
