@@ -12,9 +12,9 @@ from testbed.data.splits import Fold, folds
 from testbed.decoders.ideal import IdealDecoder
 from testbed.envs import Agent, PickPlaceEnv, Setup
 from testbed.hand import DIGITS, Action, Command, HandSettings
+from testbed.sim.props import is_gripped
 from testbed.sim.settings import PhysicsSettings
 from testbed.sim.world import World
-from testbed.tasks.pick_place.judge import is_gripped
 from testbed.tasks.pick_place.plan import START_POSE
 from testbed.timing import TICK_S
 

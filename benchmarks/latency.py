@@ -24,7 +24,8 @@ from testbed.data.datasets.catalogue import find_recipe  # noqa: E402
 from testbed.data.synthesis import read_recipe, synthesise  # noqa: E402
 from testbed.decoders import PRESETS  # noqa: E402
 from testbed.envs import Agent  # noqa: E402
-from testbed.envs.operated import OperatedEnv  # noqa: E402
+from testbed.envs.loop import Loop  # noqa: E402
+from testbed.envs.operated import operated_loop  # noqa: E402
 from testbed.envs.setup import read_setup  # noqa: E402
 from testbed.hand.can.settings import CanSettings  # noqa: E402
 from testbed.live.connect import connect  # noqa: E402
@@ -73,10 +74,10 @@ def main(minutes: int) -> None:
         rig = Rig(stack.enter_context(connect(can, setup.hand, log)), stream)
         stack.enter_context(threadpool_limits(1))
         gc.freeze()
-        measure(OperatedEnv(setup, rig, Keys(None)), agent, rig, minutes)
+        measure(operated_loop(setup, rig, Keys(None)), agent, rig, minutes)
 
 
-def measure(env: OperatedEnv, agent: Agent, rig: Rig, minutes: int) -> None:
+def measure(env: Loop, agent: Agent, rig: Rig, minutes: int) -> None:
     observation, info = env.reset()
     with_frames = []
     print("minute  median_ms  p99_ms  max_ms  missed  memory_mb")

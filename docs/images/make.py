@@ -9,9 +9,9 @@ from PIL import Image
 
 from testbed.decoders.ideal import IdealDecoder
 from testbed.envs import ENVIRONMENTS, Agent, PickPlaceEnv
+from testbed.sim.props import is_gripped
 from testbed.sim.viewing.camera import Camera
 from testbed.sim.world import World
-from testbed.tasks.pick_place.judge import is_gripped
 
 FOLDER = Path(__file__).parent
 SUPERSAMPLING = 3

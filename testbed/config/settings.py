@@ -1,12 +1,14 @@
 """The base of every block of settings."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic_core import PydanticCustomError
 
 from testbed.errors import unknown_name
+
+Share = Annotated[float, Field(ge=0, le=1)]
 
 
 def problem_at(key: str | int | tuple[str | int, ...], message: str) -> PydanticCustomError:

@@ -5,13 +5,10 @@ import inspect
 import gymnasium
 
 from testbed.envs.agent import Agent
-from testbed.envs.cursor import CursorEnv
 from testbed.envs.setup import Setup
-from testbed.envs.simulated import SimulatedEnv
 from testbed.envs.virtual import VirtualEnv
 from testbed.envs.wrappers import DigitActions, GripActions
 from testbed.tasks import TASKS
-from testbed.tasks.base import HandTask
 
 __all__ = [
     "Agent",
@@ -31,8 +28,7 @@ def _register(kind: str) -> type[VirtualEnv]:
     name = f"{task.__name__}Env"
     text = f"{inspect.getdoc(task)}\n\n{inspect.getdoc(VirtualEnv)}"
     members = {"kind": kind, "__doc__": text, "__module__": __name__}
-    base = SimulatedEnv if issubclass(task, HandTask) else CursorEnv
-    environment = globals()[name] = type(name, (base,), members)
+    environment = globals()[name] = type(name, (VirtualEnv,), members)
     gymnasium.register(f"testbed/{task.__name__}-v0", f"{__name__}:{name}")
     return environment
 

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from testbed.arrays import Floats
 from testbed.data.movements import without_effort
 from testbed.data.recording import REST
@@ -12,6 +10,8 @@ from testbed.decoders.ideal import IdealDecoder
 from testbed.hand import HandSettings
 from testbed.hand.grips import GRIPS
 from testbed.schemes import find_scheme
+from testbed.schemes.controller import Controller
+from testbed.schemes.cursor import CursorController
 from testbed.tasks.base import TaskSettings
 
 
@@ -34,12 +34,14 @@ class Agent:
         self, decoder: Decoder, hand: HandSettings, task: TaskSettings | None = None
     ) -> None:
         self.decoder = decoder
-        directions = task.directions if task else None
-        self._directions = {name: np.array(way) for name, way in (directions or {}).items()}
-        self._scheme = find_scheme(decoder.scheme)
-        self._controller = self._scheme.controller(
-            hand, decoder.step_size, task.modes if task else GRIPS
-        )
+        self._scheme = scheme = find_scheme(decoder.scheme)
+        self._controller: Controller
+        if task and task.directions:
+            self._controller, self._has_grips = CursorController(scheme, task.directions), False
+        else:
+            modes = task.modes if task else GRIPS
+            self._controller = scheme.controller(hand, decoder.step_size, modes)
+            self._has_grips = scheme.has_grips
         self.reset()
 
     @property
@@ -52,7 +54,7 @@ class Agent:
         self.decoder.reset()
         self._controller.reset()
         self.decision = Decision()
-        self.unintended = 0 if self._scheme.has_grips and not self._directions else None
+        self.unintended = 0 if self._has_grips else None
         self._latest_movement = REST
 
     def act(self, observation: dict[str, Any], info: dict[str, Any]) -> Floats:
@@ -72,10 +74,6 @@ class Agent:
         self.decision = self.decoder.step(
             observation["emg"][:count], None if imu is None else imu[:count]
         )
-        if self._directions:
-            strengths = self._scheme.strengths(self.decision)
-            pushes = [way * strengths.get(name, 0.0) for name, way in self._directions.items()]
-            return np.asarray(sum(pushes)).clip(-1, 1)
         self._controller.step_size = self.decoder.step_size
         duties = self._controller.step(self.decision)
         if intent != REST:

@@ -1,35 +1,45 @@
 """A real person, a real hand and real objects, judged by an operator at the keyboard."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from testbed.arrays import Floats
-from testbed.envs.base import HandEnv
+from testbed.envs.loop import Loop
+from testbed.envs.plants import Hand
 from testbed.envs.setup import Setup
-from testbed.hand import Command, Feedback
+from testbed.envs.sources import LiveStream
 from testbed.live.keys import Keys
 from testbed.live.rig import Rig
-from testbed.tasks.base import Outcome
+from testbed.tasks.base import Judge, Outcome, Task
+from testbed.user.mind import Doing
 
 ENDINGS = {"f": Outcome.COMPLETED, "d": Outcome.DROPPED, "q": Outcome.ABORTED}
 
 
-class OperatedEnv(HandEnv):
-    """Nothing is simulated, and nobody knows the intent: it is None."""
+def operated_loop(setup: Setup, rig: Rig, keys: Keys) -> Loop:
+    task = OperatedTask(setup.task.time_limit_s, keys)
+    return Loop(Hand(setup.hand, rig), LiveStream(rig), task, rig)
 
-    def __init__(self, setup: Setup, rig: Rig, keys: Keys) -> None:
-        assert rig.stream is not None
-        super().__init__(setup, rig.stream, rig)
-        self._rig, self._keys = rig, keys
 
-    def _begin(self, rng: np.random.Generator, options: dict[str, Any]) -> None:
-        """The operator sets the scene."""
+class OperatedTask(Task):
+    """The operator sets the scene, and the person makes their own plan."""
 
-    def _advance(self, commands: Sequence[Command]) -> tuple[Outcome | None, int]:
-        return ENDINGS.get(self._keys.poll()), 0
+    def __init__(self, time_limit_s: float, keys: Keys) -> None:
+        self.time_limit_s, self._keys = time_limit_s, keys
 
-    def _sense(self) -> tuple[Floats, Floats | None, Feedback, dict[str, Any]]:
-        feedback = self._rig.read_feedback(None)
-        return *self._rig.read_samples(), feedback, {"intent": None, "scores": {}}
+    def scene(self, trial: int) -> None:
+        return None
+
+    def judge(self, trial: int) -> Judge:
+        return Operator(self._keys)
+
+    def plan(self, trial: int, skill: Any, rng: np.random.Generator) -> Doing[None]:
+        yield from ()
+
+
+class Operator(Judge):
+    def __init__(self, keys: Keys) -> None:
+        self._keys = keys
+
+    def judge(self, sight: None) -> Outcome | None:
+        return ENDINGS.get(self._keys.poll())

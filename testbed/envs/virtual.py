@@ -1,35 +1,33 @@
-"""An environment with a virtual user in it, who practises and then does trials."""
+"""A scenario's task as a Gymnasium environment: its plant, its source, and practice."""
 
-from abc import abstractmethod
 from copy import deepcopy
 from pathlib import Path
 from typing import Any, ClassVar
 
-import numpy as np
 from gymnasium.utils import EzPickle
 
-from testbed.arrays import Floats
 from testbed.data import load_recordings
 from testbed.data.recording import Recording, cut_out
 from testbed.data.splits import Fold, folds, require_movements
-from testbed.envs.base import HandEnv
+from testbed.envs.loop import Loop
+from testbed.envs.plants import Cursor, Plant, SimulatedHand
+from testbed.envs.rehearsal import IdealRehearsal
 from testbed.envs.setup import NO_LIVE_STRESS, Setup, able_schemes, read_setup
+from testbed.envs.sources import LiveStream, Source, VirtualUser
 from testbed.errors import InputError
-from testbed.hand import Feedback
 from testbed.live.rig import Rig
 from testbed.tasks import make_task
-from testbed.tasks.base import Cause, Judge, Outcome
+from testbed.tasks.base import HandTask, ScoredTask, Task
+from testbed.tasks.practice import Practice
 from testbed.user.habits import Habits
-from testbed.user.mind import Doing, Mind
 from testbed.user.muscles.forearm import Muscles
 from testbed.user.muscles.variability import repetition_spread
-from testbed.user.sight import Sight
 
 # With a person for muscles, a prompt stays up until it is obeyed.
 _PROMPTING = {"patience_s": 600.0, "varies_retries": False}
 
 
-class VirtualEnv(HandEnv, EzPickle):
+class VirtualEnv(Loop, EzPickle):
     """The scene is simulated, and a virtual user is in it.
 
     `reset(options={"practice": True})` begins an episode of `user.practice_s`, with an empty hand
@@ -42,13 +40,11 @@ class VirtualEnv(HandEnv, EzPickle):
         render_mode: `rgb_array`, `human` or None.
         scheme: the kind of control that the user expects; by default, the task's usual one.
         rig: a real hand or stream, as `testbed simulate` connects them.
-
-    Attributes:
-        habits: what the user knows as each trial begins.
     """
 
     kind: ClassVar[str]
-    _judge: Judge | None  # None in practice.
+    metadata = {"render_modes": ["rgb_array", "human"]}  # noqa: RUF012 (the plant narrows it)
+    task: ScoredTask
     _cut: Recording | None = None
 
     def __init__(
@@ -63,28 +59,31 @@ class VirtualEnv(HandEnv, EzPickle):
         setup = scenario if isinstance(scenario, Setup) else read_setup(scenario or self.kind)
         if setup.task.kind != self.kind:
             raise InputError(f"this environment needs a {self.kind} task, not {setup.task.kind}.")
-        self.scheme = scheme or able_schemes(self.kind)[0]
-        self._task, needed = make_task(setup.task), setup.movements_for(self.scheme)
-        self._muscles: Muscles | None = None
-        self._profile = setup.user
+        self.setup, self.render_mode, task = setup, render_mode, make_task(setup.task)
+        EzPickle.__init__(self, setup, recording, render_mode, scheme=scheme, rig=rig)
+        scheme = scheme or able_schemes(self.kind)[0]
+        movements = setup.movements_for(scheme)
+        source: Source
         if rig and rig.stream:
             if setup.stress.is_set:
                 raise InputError(f"stress: {NO_LIVE_STRESS}")
-            super().__init__(setup, rig.stream, rig)
-            self._profile = setup.user.model_copy(update=_PROMPTING)
-            self.habits = Habits(needed)
+            self.user = VirtualUser(setup.user.model_copy(update=_PROMPTING), scheme, movements)
+            source = LiveStream(rig, self.user)
         else:
-            fold = _first_fold(setup, recording or self._task.recording)
-            needed = setup.movements_for(self.scheme, fold.held_out.movements)
-            require_movements(fold.held_out, needed)
-            super().__init__(setup, fold.train, rig)
-            self._train = fold.train
+            fold = _first_fold(setup, recording or task.recording)
+            self._train, movements = fold.train, fold.held_out.movements
+            require_movements(fold.held_out, setup.movements_for(scheme, movements))
             own = [side for side in (fold.train, fold.held_out) if side.name == fold.held_out.name]
-            self._muscles = Muscles(fold.held_out, setup.user, setup.stress, repetition_spread(own))
-            self.habits = self._muscles.untrained()
-        self.render_mode = render_mode
-        EzPickle.__init__(self, setup, recording, render_mode, scheme=scheme, rig=rig)
-        self._open()
+            muscles = Muscles(fold.held_out, setup.user, setup.stress, repetition_spread(own))
+            source = self.user = VirtualUser(setup.user, scheme, movements, muscles)
+        plant: Plant
+        if isinstance(task, HandTask):
+            plant = SimulatedHand(setup.hand, setup.physics, task, render_mode, rig)
+        elif render_mode == "human":
+            raise InputError("the target test has no window. Film it with --video instead.")
+        else:
+            plant = Cursor(task.settings, movements)
+        super().__init__(plant, source, task, rig)
 
     def __getstate__(self) -> dict[str, Any]:
         if self.rig:
@@ -96,14 +95,22 @@ class VirtualEnv(HandEnv, EzPickle):
         self.habits, self.spec = deepcopy(state["habits"]), state["spec"]
 
     @property
-    def activity(self) -> tuple[str, str]:
-        """The thing that the user is busy with, and the phase."""
-        return self._mind.activity
+    def habits(self) -> Habits:
+        """What the user knows as each trial begins."""
+        return self.user.habits
+
+    @habits.setter
+    def habits(self, habits: Habits) -> None:
+        self.user.habits = habits
 
     @property
-    def mishap(self) -> Cause | None:
-        """What the judge saw go wrong, once a trial has failed."""
-        return self._judge.mishap if self._judge else None
+    def scheme(self) -> str:
+        """The kind of control that the user expects."""
+        return self.user.scheme
+
+    @scheme.setter
+    def scheme(self, scheme: str) -> None:
+        self.user.scheme = scheme
 
     @property
     def training(self) -> Recording:
@@ -111,63 +118,18 @@ class VirtualEnv(HandEnv, EzPickle):
         self._cut = self._cut or cut_out(self._train)
         return self._cut
 
-    @abstractmethod
-    def _open(self) -> None:
-        """Make what lasts for all episodes."""
+    def __getattr__(self, name: str) -> Any:
+        """A simulated hand's `world`, and a cursor's `path` and `target`."""
+        if name in ("world", "path", "target"):
+            return getattr(self.plant, name)
+        raise AttributeError(f"'{type(self).__name__}' object has no attribute '{name}'")
 
-    @abstractmethod
-    def _set_scene(self, trial: int | None) -> None:
-        """For a trial, or for practice."""
-
-    @abstractmethod
-    def _look(self) -> Sight: ...
-
-    @abstractmethod
-    def _plan_for(self, trial: int | None, rng: np.random.Generator) -> Doing[None]: ...
-
-    def _feedback(self) -> Feedback | None:
-        return None
-
-    def _begin(self, rng: np.random.Generator, options: dict[str, Any]) -> None:
-        muscles_rng, mind_rng, plan_rng = rng.spawn(3)
-        practising, trial = bool(options.get("practice")), options.get("trial")
-        trial = None if practising else int(rng.integers(10**6)) if trial is None else trial
-        self._set_scene(trial)
-        if practising:
-            self._limit_s = self._profile.practice_s
-            self.habits = self._muscles.untrained() if self._muscles else self.habits
-        # What is learnt in a trial is lost with it, so that no trial depends on another.
-        habits = self.habits if practising else deepcopy(self.habits)
-        if self._muscles:
-            self._muscles.reset(muscles_rng, habits.rests, drifts=not practising)
-        self._mind = Mind(self._profile, habits, mind_rng, self._look(), practising)
-        self._judge = None if trial is None else self._task.judge(trial)
-        self._plan = self._plan_for(trial, plan_rng)
-
-    def _react(self) -> tuple[Outcome | None, int]:
-        """The judge and the user look at the scene."""
-        sight, judge, outcome, goals = self._look(), self._judge, None, 0
-        if judge:
-            before, outcome = judge.goals_reached, judge.judge(sight)
-            goals = judge.goals_reached - before
-        self._mind.look(sight, self._muscles.stretch if self._muscles else None)
-        next(self._plan, None)
-        return outcome, goals
-
-    def _sense(self) -> tuple[Floats, Floats | None, Feedback | None, dict[str, Any]]:
-        intent, feedback = self._mind.intent, self._feedback()
-        if self._muscles:
-            emg, imu = self._muscles.read(intent)
-        else:
-            assert self.rig is not None
-            emg, imu = self.rig.read_samples()
-        info = {"intent": intent.movement, "scores": self._judge.scores if self._judge else {}}
-        return (
-            emg,
-            imu,
-            feedback,
-            info | ({"strengths": intent.strengths} if intent.strengths else {}),
-        )
+    def _begin(self, options: dict[str, Any]) -> Task:
+        if options.get("practice"):
+            return Practice(self.task, self.user.profile.practice_s)
+        if isinstance(self.task, HandTask):
+            self.task.prepare(IdealRehearsal(self.setup.hand, self.scheme))
+        return self.task
 
 
 def _first_fold(setup: Setup, source: Fold | Recording | str | Path) -> Fold:

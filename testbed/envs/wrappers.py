@@ -8,8 +8,8 @@ from gymnasium import spaces
 
 from testbed.arrays import Floats
 from testbed.control import make_controller
-from testbed.envs.base import Observation
-from testbed.envs.simulated import SimulatedEnv
+from testbed.envs.loop import Observation
+from testbed.envs.virtual import VirtualEnv
 from testbed.hand import DIGITS
 from testbed.hand.grips import GRIPS, OPEN
 from testbed.schemes.decision import DEFAULT_STEP_SIZE, Decision
@@ -21,7 +21,7 @@ class _Controlled(gymnasium.ActionWrapper[Observation, Any, Floats]):
     def __init__(self, env: gymnasium.Env[Observation, Floats], scheme: str, step: float) -> None:
         super().__init__(env)
         inner = env.unwrapped
-        assert isinstance(inner, SimulatedEnv)
+        assert isinstance(inner, VirtualEnv)
         inner.scheme = scheme
         self._controller = make_controller(scheme, inner.setup.hand, step)
 

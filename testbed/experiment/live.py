@@ -12,8 +12,8 @@ from threadpoolctl import threadpool_limits
 
 from testbed.data import REST
 from testbed.envs import ENVIRONMENTS, Agent
-from testbed.envs.base import HandEnv
-from testbed.envs.operated import OperatedEnv
+from testbed.envs.loop import Loop
+from testbed.envs.operated import operated_loop
 from testbed.envs.rehearsal import troubles_of
 from testbed.errors import InputError, TestbedError
 from testbed.experiment.execution.batches import Batch, inspect_subject, prepared
@@ -44,7 +44,7 @@ class _Turn:
     recording: RecordingFacts
     decoder: str
     trial: Trial
-    env: HandEnv
+    env: Loop
     agent: Agent
 
 
@@ -106,8 +106,7 @@ class LiveRun:
             for subject, facts in zip(subjects, self._facts, strict=True):
                 for trial, decoder in self._schedule(len(facts.held_out)):
                     batch = Batch(subject, decoder, trial.fold, (trial,))
-                    with prepared(batch, self._render_mode) as (env, agent):
-                        env.rig = rig
+                    with prepared(batch, self._render_mode, rig) as (env, agent):
                         yield _Turn(facts, decoder, trial, env, agent)
 
         return turns()
@@ -143,9 +142,9 @@ class LiveRun:
 
         return turns()
 
-    def _stream_env(self, rig: Rig, scheme: str) -> HandEnv:
+    def _stream_env(self, rig: Rig, scheme: str) -> Loop:
         if self._keys:
-            return OperatedEnv(self._scenario, rig, self._keys)
+            return operated_loop(self._scenario, rig, self._keys)
         make = ENVIRONMENTS[self._scenario.task.kind]
         return make(self._scenario, render_mode=self._render_mode, scheme=scheme, rig=rig)
 

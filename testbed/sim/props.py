@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from testbed.hand.commands import THUMB
 from testbed.sim.meshes import MeshFile
 
 Triple = tuple[float, float, float]
@@ -54,3 +55,8 @@ class PropState:
         """Where its own up points."""
         x, y, z, w = self.quaternion
         return 2 * (x * z + w * y), 2 * (y * z - w * x), self.upright
+
+
+def is_gripped(state: PropState) -> bool:
+    """A finger presses on it, and so does the thumb or another finger."""
+    return len(state.digits - {THUMB}) >= (1 if THUMB in state.digits else 2)

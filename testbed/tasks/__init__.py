@@ -5,14 +5,14 @@ from typing import Any
 
 from testbed.config.settings import problem_at
 from testbed.errors import unknown_name
-from testbed.tasks.base import Measure, Task, TaskSettings
+from testbed.tasks.base import Measure, ScoredTask, TaskSettings
 from testbed.tasks.box_blocks import BoxBlocks
 from testbed.tasks.pick_place import PickPlace
 from testbed.tasks.posture_match import PostureMatch
 from testbed.tasks.targets import Targets
 
 # By `kind`, which is also the name of the task's bundled scenario.
-TASKS: dict[str, type[Task]] = {
+TASKS: dict[str, type[ScoredTask]] = {
     "pick_place": PickPlace,
     "posture_match": PostureMatch,
     "targets": Targets,
@@ -20,7 +20,7 @@ TASKS: dict[str, type[Task]] = {
 }
 
 
-def make_task(settings: TaskSettings) -> Task:
+def make_task(settings: TaskSettings) -> ScoredTask:
     return TASKS[settings.kind](settings)
 
 

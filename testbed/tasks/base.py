@@ -4,23 +4,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
-from pydantic import Field
 
 from testbed.arrays import Floats
 from testbed.config.settings import Settings
 from testbed.hand.grips import GRIPS
 from testbed.hand.model import HandModel
-from testbed.sim.arm import ArmPath
 from testbed.sim.props import Prop
 from testbed.sim.viewing.camera import Camera
 from testbed.user.mind import Doing
-from testbed.user.sight import Sight
 from testbed.user.skill import Skill
-
-Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class Outcome(StrEnum):
@@ -63,22 +58,26 @@ class Cause:
         return f"{', '.join(filter(None, (self.thing, self.phase)))}: {self.trigger}"
 
 
-class Judge(Protocol):
-    """The judge of one trial."""
+class Judge:
+    """The judge of one trial. This one sees no goal, and lets the time run out."""
 
     @property
     def mishap(self) -> Cause | None:
         """What could be seen to go wrong in a trial that has failed, if anything could."""
+        return None
 
     @property
-    def goals_reached(self) -> int: ...
+    def goals_reached(self) -> int:
+        return 0
 
     @property
     def scores(self) -> dict[str, float]:
         """What it measures besides the outcome and the time."""
+        return {}
 
-    def judge(self, sight: Sight) -> Outcome | None:
+    def judge(self, sight: Any) -> Outcome | None:
         """Called once a tick. None while the trial goes on."""
+        return None
 
 
 class TaskSettings(Settings):
@@ -147,7 +146,24 @@ class TaskSettings(Settings):
 
 
 class Task(ABC):
-    """One task, as its settings have it. Its docstring is that of its Gymnasium environment.
+    """A scene, a judge, and what the user does in it."""
+
+    time_limit_s: float
+
+    @abstractmethod
+    def scene(self, trial: int) -> Any:
+        """What the plant is set up with, for the task's `trial`-th variation."""
+
+    @abstractmethod
+    def judge(self, trial: int) -> Judge: ...
+
+    @abstractmethod
+    def plan(self, trial: int, skill: Any, rng: np.random.Generator) -> Doing[None]:
+        """What the user does, by way of its `skill` at working the plant."""
+
+
+class ScoredTask(Task):
+    """One that a scenario can name. Its docstring is that of its Gymnasium environment.
 
     Attributes:
         recording: the one that its environment plays unless given another.
@@ -156,12 +172,12 @@ class Task(ABC):
     settings_class: ClassVar[type[TaskSettings]]
     recording: ClassVar[str] = "synthetic"
 
-    @abstractmethod
-    def __init__(self, settings: Any) -> None: ...
+    def __init__(self, settings: Any) -> None:
+        self.settings, self.time_limit_s = settings, settings.time_limit_s
 
-    @abstractmethod
-    def judge(self, trial: int) -> Judge:
-        """The judge of the task's `trial`-th variation."""
+    @property
+    def practice_scene(self) -> Any:
+        return self.scene(0)
 
 
 class Rehearsal(Protocol):
@@ -172,10 +188,19 @@ class Rehearsal(Protocol):
 
     def __hash__(self) -> int: ...
 
-    def play(self, task: "HandTask", settings: TaskSettings, trial: int) -> Outcome: ...
+    def play(self, task: "HandTask", trial: int) -> Outcome: ...
 
 
-class HandTask(Task):
+@dataclass(frozen=True, eq=False)
+class HandScene:
+    """Without `contact`, the digits move freely and no physics is run."""
+
+    props: Mapping[str, Prop]
+    pose: Floats
+    contact: bool = True
+
+
+class HandTask(ScoredTask):
     """Attributes:
     skill: a scheme can do the task if its skill is one of these.
     props, start_pose: the scene at the start of every trial.
@@ -186,10 +211,13 @@ class HandTask(Task):
     start_pose: Floats
     props: Mapping[str, Prop]
 
+    def scene(self, trial: int) -> HandScene:
+        return HandScene(self.props, self.start_pose)
+
+    @property
+    def practice_scene(self) -> HandScene:
+        return HandScene({}, self.start_pose, contact=False)
+
     def prepare(self, rehearsal: Rehearsal) -> list[str]:
         """Let the user try things out. Returns a sentence for each that cannot be done."""
         return []
-
-    @abstractmethod
-    def plan(self, trial: int, skill: Any, arm: ArmPath, rng: np.random.Generator) -> Doing[None]:
-        """What the user does in it, by way of a `skill`."""

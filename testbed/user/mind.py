@@ -6,7 +6,7 @@ Plans and skills are generators. Each `yield` lets one tick pass.
 from collections import deque
 from collections.abc import Callable, Generator, Mapping
 from dataclasses import replace
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from testbed.user.habits import Habits
 from testbed.user.intent import Intent, Way
 from testbed.user.muscles.grading import USUAL_EFFORT
 from testbed.user.profile import UserProfile
-from testbed.user.sight import Sight
+from testbed.user.sight import HandSight, Sight
 
 CAUSE_S = 0.2  # What the muscles did this long before the hand moved is taken to have moved it.
 OVERDUE_S = 0.7  # Beyond the quickest answer that the user knows of.
@@ -26,10 +26,11 @@ TOUCH_S = 0.05  # With the tick that it takes to act, a reflex of 100 ms.
 VISIBLE = 0.01  # The least change of closure that a person notices.
 
 Result = TypeVar("Result")
+Seen = TypeVar("Seen", bound=Sight)
 Doing = Generator[None, None, Result]
 
 
-def is_quiet(sight: Sight) -> bool:
+def is_quiet(sight: HandSight) -> bool:
     return not any(sight.directions)
 
 
@@ -45,7 +46,7 @@ def alongside(main: Doing[Result], other: Doing[object]) -> Doing[Result]:
         yield
 
 
-class Mind:
+class Mind(Generic[Seen]):
     """Attributes:
     habits: what it knows, and goes on learning.
     activity: the thing that it is busy with and the phase, for those who explain a trial.
@@ -56,7 +57,7 @@ class Mind:
         profile: UserProfile,
         habits: Habits,
         rng: np.random.Generator,
-        sight: Sight,
+        sight: Seen,
         practising: bool = False,
     ) -> None:
         self.profile, self.habits, self._practising = profile, habits, practising
@@ -72,16 +73,16 @@ class Mind:
         self._settled: Floats | None = None
 
     @property
-    def seen(self) -> Sight:
+    def seen(self) -> Seen:
         """The world as it was one reaction time ago."""
         return self._sights[0]
 
     @property
-    def felt(self) -> Sight:
+    def felt(self) -> Seen:
         """A later state, for its contacts alone: a jolt in the socket is quicker than sight."""
         return self._sights[max(0, len(self._sights) - 1 - ticks(TOUCH_S))]
 
-    def look(self, sight: Sight, stretch: int | None = None) -> None:
+    def look(self, sight: Seen, stretch: int | None = None) -> None:
         """`stretch` is the one of rest that the muscles were in, if any."""
         self._sights.append(sight)
         self._rests.append(stretch)
@@ -91,7 +92,7 @@ class Mind:
 
     def expect_still(self) -> None:
         """The hand has done what it was asked. If it moves now, the muscles are to blame."""
-        self._settled = self.seen.closure
+        self._settled = self.seen.position
 
     def relax(self) -> None:
         self.intent = Intent()
@@ -143,11 +144,11 @@ class Mind:
         for _ in range(count):
             yield
 
-    def wait_for(self, sign: Callable[[Sight], bool], limit_s: float) -> Doing[bool]:
+    def wait_for(self, sign: Callable[[Seen], bool], limit_s: float) -> Doing[bool]:
         """Whether the sign was seen in time."""
         return (yield from self.time_to(sign, limit_s)) is not None
 
-    def time_to(self, sign: Callable[[Sight], bool], limit_s: float) -> Doing[float | None]:
+    def time_to(self, sign: Callable[[Seen], bool], limit_s: float) -> Doing[float | None]:
         """After how long the sign was seen; None if not in time."""
         for waited in range(ticks(limit_s)):
             if sign(self.seen):
@@ -155,7 +156,7 @@ class Mind:
             yield
         return limit_s if sign(self.seen) else None
 
-    def insist(self, answer: Callable[[Sight], bool]) -> Doing[float | None]:
+    def insist(self, answer: Callable[[Seen], bool]) -> Doing[float | None]:
         """Hold the contraction, and make it in another way whenever the answer is overdue.
 
         Returns how long the last way took; None if patience ran out.
@@ -198,7 +199,7 @@ class Mind:
     def _watch(self, settled: Floats) -> None:
         """A hand that moves unasked does so because of the last release, or of the rest."""
         causes = list(self._rests)[: ticks(CAUSE_S)]
-        moved = bool(np.abs(self.seen.closure - settled).max() > VISIBLE)
+        moved = bool(np.abs(self.seen.position - settled).max() > VISIBLE)
         if moved:
             self._settled = None
         if moved and None in causes:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -32,12 +33,12 @@ class Pursuit:
 
     def __init__(
         self,
-        mind: Mind,
+        mind: Mind[Any],
         directions: Mapping[str, Sequence[float]],
         limits: tuple[float, float],
         top_speed: float,
     ) -> None:
-        self._mind, self._habits, self._limits = mind, mind.habits, limits
+        self.mind, self._habits, self._limits = mind, mind.habits, limits
         self._names = list(directions)
         self._directions = np.array(list(directions.values()), float)
         self._untried = np.array(
@@ -46,18 +47,18 @@ class Pursuit:
 
     def keep_on(self, offset: Offset) -> Doing[None]:
         """`offset` gives, for a position, the way to the target and its length in radii."""
-        mind, habits = self._mind, self._habits
+        mind, habits = self.mind, self._habits
         curves = [self._curve(name) for name in self._names]
         late_ticks = mind.reaction_ticks + max(1, round(habits.lag_ticks))
-        unseen = deque([0 * mind.seen.closure], maxlen=late_ticks)
+        unseen = deque([0 * mind.seen.position], maxlen=late_ticks)
         active: list[int] = []
         urge, nearest, waited = 1.0, np.inf, 0
         while True:
-            gaps, radii = offset(mind.seen.closure + sum(unseen))
+            gaps, radii = offset(mind.seen.position + sum(unseen))
             along = self._directions @ gaps
             active = self._choose(along, active) if radii > (ARRIVED if active else STRAYED) else []
             # Where nothing comes of it, the user pushes harder, and then tries another way.
-            seen_radii = offset(mind.seen.closure)[1]
+            seen_radii = offset(mind.seen.position)[1]
             gained = seen_radii < nearest - 0.1 or seen_radii < 1
             nearest, waited = (seen_radii, 0) if gained else (nearest, waited + 1)
             urge = max(1.0, urge * (1.1 if waited > late_ticks + 2 else 0.9))
@@ -79,7 +80,7 @@ class Pursuit:
         """Hold each movement at each level of effort, and now and then two at once."""
         middle = sum(self._limits) / 2
         for drill in count():
-            inwards = self._directions @ (middle - self._mind.seen.closure)
+            inwards = self._directions @ (middle - self.mind.seen.position)
             free = np.flatnonzero(inwards > -0.1 * (middle - self._limits[0]))
             tries = np.array([self._known(self._names[index])[2] for index in free])
             # The strongest first, and then whichever it knows least.
@@ -127,7 +128,7 @@ class Pursuit:
         known[:2] += (np.array([speed, stray]) - known[:2]) / min(known[2], 3)
         top = self._known(name)[0].max()
         if LEVELS[level] >= 0.5:
-            self._mind.rate(
+            self.mind.rate(
                 speed / max(speed + 2 * stray, 1e-9) * min(1, 3 * speed / max(top, 1e-9))
             )
         if speed > max(top / 2, 2 * stray, 1e-3):
@@ -143,24 +144,24 @@ class Pursuit:
 
     def _drill(self, indices: list[int], strength: float) -> Doing[tuple[Floats, Floats]]:
         """Returns the velocities (ticks, axes) of the hold's end, and the travel after it."""
-        mind, (low, high) = self._mind, self._limits
+        mind, (low, high) = self.mind, self._limits
         direction = self._directions[indices].sum(0)
         mind.push({self._names[index]: float(strength) * mind.ceiling for index in indices})
         yield from mind.wait_ticks(mind.reaction_ticks)
-        path, ahead = [mind.seen.closure], mind.reaction_ticks + round(self._habits.lag_ticks) + 2
+        path, ahead = [mind.seen.position], mind.reaction_ticks + round(self._habits.lag_ticks) + 2
         for _ in range(ticks(DRILL_S) - mind.reaction_ticks):
             yield
-            path.append(mind.seen.closure)
+            path.append(mind.seen.position)
             soon = (path[-1] + (path[-1] - path[-2]) * ahead)[direction != 0]
             if soon.min() < low - 1e-3 or soon.max() > high + 1e-3:
                 break
         mind.push({})
         for _ in range(mind.reaction_ticks):
             yield
-            path.append(mind.seen.closure)
+            path.append(mind.seen.position)
         yield from mind.wait(max(mind.profile.pause_s, 2 * self._habits.lag_ticks * TICK_S))
         mind.expect_still()
-        coasted = mind.seen.closure - path[-1]
+        coasted = mind.seen.position - path[-1]
         yield from mind.wait(mind.profile.pause_s)
         measured = min(ticks(MEASURED_S), len(path) // 2)
         return np.diff(path[-measured - 1 :], axis=0) / TICK_S, coasted

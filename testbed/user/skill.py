@@ -10,9 +10,10 @@ from testbed.data.movements import digit_actions, made_of, singles_of
 from testbed.hand import HandSettings
 from testbed.hand.commands import ROTATOR
 from testbed.hand.grips import Grip
+from testbed.sim.arm import ArmPath
 from testbed.timing import TICK_S, ticks
 from testbed.user.mind import VISIBLE, Doing, Mind, is_quiet
-from testbed.user.sight import Sight
+from testbed.user.sight import HandSight
 from testbed.user.steering import Goal, Steering
 
 OPEN_CLOSURE = 0.1
@@ -22,17 +23,17 @@ STOPPED_S = 0.3  # Digits that have not advanced for this long have closed on so
 FALTERED_S = 1.0  # Short of an object, they have more likely faltered, so a person pushes on.
 
 
-def is_open(sight: Sight) -> bool:
+def is_open(sight: HandSight) -> bool:
     return bool((sight.closure[:ROTATOR] < OPEN_CLOSURE).all())
 
 
-def heading(sight: Sight) -> Floats:
+def heading(sight: HandSight) -> Floats:
     """The closure (6,) that the digits will have if the running ones go on to their ends."""
     directions = np.array(sight.directions)
     return np.where(directions == 0, sight.closure, directions > 0)
 
 
-def shape_errors(sight: Sight, grip: Grip) -> Floats:
+def shape_errors(sight: HandSight, grip: Grip) -> Floats:
     """How far each digit will be from the grip's shape. One that is to stop part of the way may
     run in either direction.
     """
@@ -54,9 +55,11 @@ class Skill(ABC):
     closes_itself = grades_effort = misfires = False
     closing: Sequence[int] | None = None
 
-    def __init__(self, mind: Mind, hand: HandSettings, needed: Sequence[str]) -> None:
+    def __init__(
+        self, mind: Mind[HandSight], arm: ArmPath, hand: HandSettings, needed: Sequence[str]
+    ) -> None:
         """`needed` is what the task asks of the hand."""
-        self.mind, self.model, self._needed = mind, hand.model, needed
+        self.mind, self.arm, self.model, self._needed = mind, arm, hand.model, needed
         preshape_s, extra = self.model.preshape_s, hand.slowdown - 1
         self.shaping_s = min(self.model.close_s, preshape_s) * extra
         self.ready_s = preshape_s * (0.55 + extra) - self.shaping_s
@@ -150,8 +153,10 @@ class Skill(ABC):
 class SteeringSkill(Skill):
     """Of a scheme in which digits can be stopped part of the way."""
 
-    def __init__(self, mind: Mind, hand: HandSettings, needed: Sequence[str]) -> None:
-        super().__init__(mind, hand, needed)
+    def __init__(
+        self, mind: Mind[HandSight], arm: ArmPath, hand: HandSettings, needed: Sequence[str]
+    ) -> None:
+        super().__init__(mind, arm, hand, needed)
         together = [self._movement(name) for name in needed]
         self.steering = Steering(mind, [name for name in together if "+" in name])
 

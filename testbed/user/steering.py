@@ -13,6 +13,7 @@ from testbed.hand.commands import ROTATOR, THUMB
 from testbed.timing import TICK_S, ticks
 from testbed.user.habits import UNTRIED
 from testbed.user.mind import VISIBLE, Doing, Mind, is_quiet
+from testbed.user.sight import HandSight
 
 TRAVELS = np.linspace(0.05, 1, 20)  # How far a contraction might be meant to move its digits.
 MARGIN = 0.08  # The user aims this far inside a goal's edges.
@@ -76,7 +77,7 @@ class Steering:
         eases: the hand's speed follows the effort, so it eases off towards the end of the way.
     """
 
-    def __init__(self, mind: Mind, together: Sequence[str] = ()) -> None:
+    def __init__(self, mind: Mind[HandSight], together: Sequence[str] = ()) -> None:
         self._mind, self._habits = mind, mind.habits
         # One movement for each effect: other efforts of it would only crowd the search.
         effects = {digit_actions(name): name for name in (*together, *mind.habits.movements[::-1])}

@@ -8,7 +8,7 @@ from testbed.tasks.base import Outcome
 from testbed.tasks.box_blocks.judge import BlockJudge
 from testbed.tasks.box_blocks.scene import BLOCKS, lay_out
 from testbed.tasks.box_blocks.settings import BlockSettings
-from testbed.user.sight import Sight
+from testbed.user.sight import HandSight
 
 TASK = BlockSettings(time_limit_s=30)
 
@@ -26,7 +26,7 @@ def judged(*states, blocks=1):
     judge = BlockJudge(TASK)
     for state in (*states, *[states[-1]] * (600 - len(states))):
         props = dict.fromkeys(BLOCKS, lying(0.1)) | dict.fromkeys(BLOCKS[:blocks], state)
-        if outcome := judge.judge(Sight(np.zeros(6), (0,) * 6, np.zeros(6), props, False)):
+        if outcome := judge.judge(HandSight(np.zeros(6), (0,) * 6, np.zeros(6), props, False)):
             return outcome, *judge.scores.values()
     return None, *judge.scores.values()
 

@@ -13,10 +13,10 @@ from testbed.envs import DigitActions, PickPlaceEnv
 from testbed.hand.commands import INDEX, ROTATOR
 from testbed.sim.arm import ArmPath
 from testbed.user.habits import Habits
+from testbed.user.manipulation.reaching import Reaching, pace_of
 from testbed.user.mind import Mind
 from testbed.user.profile import UserProfile
-from testbed.user.reaching import Reaching, pace_of
-from testbed.user.sight import Sight
+from testbed.user.sight import HandSight
 from tests.envs.trials import bundled_setup, fold
 
 TRAINED = UserProfile.model_validate("trained")
@@ -53,7 +53,7 @@ def test_digits_that_falter_short_of_the_object_are_pushed_on():
 
 def test_the_arm_stops_where_it_touched():
     def sight(pose):
-        return Sight(np.zeros(6), (0,) * 6, pose, {}, bumped=pose[0] > 0.1)
+        return HandSight(np.zeros(6), (0,) * 6, pose, {}, bumped=pose[0] > 0.1)
 
     path = ArmPath(np.zeros(6))
     mind = Mind(TRAINED, Habits(()), np.random.default_rng(0), sight(path.goal))

@@ -9,7 +9,7 @@ from testbed.sim.props import PropState
 from testbed.tasks.base import Outcome
 from testbed.tasks.pick_place import PickPlace
 from testbed.tasks.pick_place.scene import KEY, lay_out
-from testbed.user.sight import Sight
+from testbed.user.sight import HandSight
 from tests.envs.trials import OBJECTS, bundled_setup, carried_m, play
 
 POINTING, FIST = np.array([1, 0, 1, 1, 1, 0]), np.ones(6)
@@ -68,7 +68,7 @@ def test_completion_needs_the_target_and_a_pointing_index(miss_m, closure, digit
         held = PropState(place, digits=frozenset({0, 1} if force_n else ()), force_n=force_n)
         held = replace(held, supported=place is not lift)
         pose = np.array([*place, 0, 0])
-        verdicts.append(task.judge(Sight(closure, (0,) * 6, pose, {item.name: held, KEY: key})))
+        verdicts.append(task.judge(HandSight(closure, (0,) * 6, pose, {item.name: held, KEY: key})))
     assert verdicts == [None, None, None, outcome]
 
 
@@ -81,7 +81,7 @@ def endings(steps):
         place = np.add(item.start_m, (0, -0.5 * share, height_m))
         digits = frozenset({0, 1} if force_n else ())
         state = PropState(place, upright, digits, force_n, supported=height_m <= 0)
-        sight = Sight(FIST, (0,) * 6, np.array([*place, 0, 0]), {item.name: state, KEY: key})
+        sight = HandSight(FIST, (0,) * 6, np.array([*place, 0, 0]), {item.name: state, KEY: key})
         verdicts.append(judge.judge(sight))
     return verdicts[-1], judge.goals_reached, judge.scores["knocked_over"]
 

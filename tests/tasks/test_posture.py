@@ -4,7 +4,7 @@ import pytest
 from testbed.tasks.base import Outcome
 from testbed.tasks.posture_match import PostureMatch
 from testbed.tasks.posture_match.settings import PostureSettings
-from testbed.user.sight import Sight
+from testbed.user.sight import HandSight
 
 SETTINGS = PostureSettings(postures=({"index": 0.5, "ring": 0.3},), hold_s=0.2)
 
@@ -13,7 +13,7 @@ def judge(index_closures):
     """The ring finger is 0.04 off its target, and the digits that do not count are closed."""
     task = PostureMatch(SETTINGS).judge(0)
     closures = (np.array([1, index, 1, 0.34, 1, 1]) for index in index_closures)
-    return [task.judge(Sight(at, (0,) * 6, np.zeros(6), {})) for at in closures], task.scores
+    return [task.judge(HandSight(at, (0,) * 6, np.zeros(6), {})) for at in closures], task.scores
 
 
 def test_leaving_the_band_starts_the_hold_again():

@@ -26,7 +26,7 @@ THREE_AXES = [
 
 def judged(places):
     judge = TargetJudge(Target(np.array([0.6, 0]), 0.1), dwell_s=0.1)
-    outcomes = [judge.judge(Sight(np.array(at), (), np.empty(0), {})) for at in places]
+    outcomes = [judge.judge(Sight(np.array(at))) for at in places]
     return outcomes[-1], judge.scores
 
 

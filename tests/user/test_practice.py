@@ -65,7 +65,7 @@ def test_no_way_goes_beyond_the_bounds_however_long_the_user_fails():
 
 def test_rest_that_moves_the_hand_is_played_less_and_never_not_at_all():
     with closing(GripActions(PickPlaceEnv(bundled_setup("bottle"), fold()))) as env:
-        muscles = env.unwrapped._muscles
+        muscles = env.unwrapped.user.muscles
 
         def twitchy(observation, info):
             return GripActions.names.index("open" if muscles.stretch == 3 else info["intent"])

@@ -30,6 +30,7 @@ from testbed.experiment.runs.reading import Entry, OfflineScores
 from testbed.experiment.runs.results import Note, RecordingFacts, TrialResult
 from testbed.experiment.runs.trace import Tracer
 from testbed.experiment.scenario import Scenario
+from testbed.live.rig import Rig
 from testbed.user.habits import Habits
 
 
@@ -139,11 +140,13 @@ def _score(batch: Batch, decoder: Decoder, fold: Fold) -> OfflineScores | None:
 
 
 @contextmanager
-def prepared(batch: Batch, render_mode: str | None) -> Iterator[tuple[VirtualEnv, Agent]]:
+def prepared(
+    batch: Batch, render_mode: str | None, rig: Rig | None = None
+) -> Iterator[tuple[VirtualEnv, Agent]]:
     """The environment that plays the batch's held-out takes, and an agent fitted on the others."""
     subject, decoder, fold = batch.subject, batch.decoder, batch.fold
     with working_on(f"{subject.source.name}, {decoder}"):
-        env, agent = _loop(subject, decoder, fold, render_mode)
+        env, agent = _loop(subject, decoder, fold, render_mode, rig)
         with closing(env):
             # With `ideal` there is nothing to learn, but for a cursor's speed.
             if subject.scenario.decoders[decoder].settings.reads_emg or env.setup.task.directions:
@@ -152,12 +155,18 @@ def prepared(batch: Batch, render_mode: str | None) -> Iterator[tuple[VirtualEnv
 
 
 def _loop(
-    subject: Subject, decoder: str, fold: int, render_mode: str | None = None
+    subject: Subject,
+    decoder: str,
+    fold: int,
+    render_mode: str | None = None,
+    rig: Rig | None = None,
 ) -> tuple[VirtualEnv, Agent]:
     scenario = subject.scenario
     agent = Agent(_fitted(subject, decoder, fold), scenario.hand, scenario.task)
     make = ENVIRONMENTS[scenario.task.kind]
-    return make(scenario, _folds(subject)[fold], render_mode, scheme=agent.decoder.scheme), agent
+    return make(
+        scenario, _folds(subject)[fold], render_mode, scheme=agent.decoder.scheme, rig=rig
+    ), agent
 
 
 @contextmanager

@@ -10,11 +10,12 @@ import numpy as np
 from testbed.data.movements import without_effort
 from testbed.data.recording import REST
 from testbed.envs import Agent
-from testbed.envs.base import HandEnv
+from testbed.envs.loop import Loop
+from testbed.envs.plants import Hand
 from testbed.experiment.execution.causes import Activity, find_cause
 from testbed.experiment.runs.trace import Tracer
 from testbed.experiment.scenario import Scenario
-from testbed.hand.commands import DIGITS, MAX_PWM, MIN_PWM
+from testbed.hand.commands import MAX_PWM, MIN_PWM
 from testbed.schemes import find_scheme
 from testbed.schemes.base import Tick
 
@@ -62,7 +63,7 @@ class Ending:
 
 
 def play(
-    env: HandEnv,
+    env: Loop,
     agent: Agent,
     trial: Trial,
     watch: Watcher | None = None,
@@ -84,7 +85,7 @@ def play(
         before, activity = agent.unintended, env.activity
         action = agent.act(observation, info)
         # A cursor's trial is explained by its judge alone, and practice needs no explaining.
-        if len(action) == len(DIGITS) and not trial.is_practice:
+        if isinstance(env.plant, Hand) and not trial.is_practice:
             pwm = np.trunc(action * (MAX_PWM / MIN_PWM)).astype(int)  # Only its signs count.
             intent, carrying = without_effort(info["intent"] or REST), activity[1] == "carrying"
             history.append(Tick(intent, agent.started, agent.unintended != before, pwm, carrying))

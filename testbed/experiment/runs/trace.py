@@ -13,8 +13,8 @@ from testbed.arrays import Floats, Ints
 from testbed.data.movements import without_effort
 from testbed.data.recording import REST
 from testbed.envs import Agent
-from testbed.envs.base import HandEnv
-from testbed.envs.simulated import SimulatedEnv
+from testbed.envs.loop import Loop
+from testbed.envs.plants import Cursor, SimulatedHand
 from testbed.errors import InputError
 from testbed.hand import DIGITS, Action
 from testbed.schemes.base import Tick
@@ -111,9 +111,9 @@ class Trace:
 class Tracer:
     """A watcher for `play`."""
 
-    def __init__(self, env: HandEnv, agent: Agent) -> None:
+    def __init__(self, env: Loop, agent: Agent) -> None:
         self._env, self._agent = env, agent
-        self._world = env.world if isinstance(env, SimulatedEnv) else None
+        self._world = env.plant.world if isinstance(env.plant, SimulatedHand) else None
         self._names: dict[str, int] = {}
         self._pwm = [0] * len(DIGITS)
         self._rows: list[tuple[Any, ...]] = []
@@ -148,7 +148,7 @@ class Tracer:
         """All rows so far, or only the `last`."""
         columns = zip(*self._rows[-last:], strict=True)
         intent, started, unintended, power, given, pwm, closure, pose, props, *words = columns
-        decoder = self._agent.decoder
+        decoder, plant = self._agent.decoder, self._env.plant
         posteriors = np.full((len(given), len(decoder.classes)), np.nan, np.float32)
         for row, values in zip(posteriors, given, strict=True):
             if values is not None and np.size(values) == len(row):
@@ -171,7 +171,9 @@ class Tracer:
             pose=poses[:, :5],
             heading=poses[:, 5:].ravel(),
             props=np.array(props, np.float32).reshape(len(props), len(props[0]), 7).round(4),
-            cursor=np.array(getattr(self._env, "path", [[]]), np.float32).round(4),
+            cursor=np.array(
+                plant.path if isinstance(plant, Cursor) else np.empty((1, 0)), np.float32
+            ).round(4),
             decision=np.array(words[0]),
             activity=np.array(words[1]),
         )

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from testbed.envs import Agent
-from testbed.envs.base import HandEnv
+from testbed.envs.loop import Loop
 from testbed.errors import InputError
 from testbed.experiment.execution.trial import Trial
 from testbed.experiment.runs.trace import Tracer
 from testbed.experiment.showing.panel import SPAN_S
 from testbed.experiment.showing.stage import Shot, Stage, panel_for
+from testbed.tasks.base import ScoredTask
 from testbed.timing import TICK_S, ticks
 
 WIDTH_PX = 1024
@@ -36,8 +37,10 @@ def play_in_window(shot: Shot, span_s: tuple[float, float], speed: float) -> Non
 class PanelTracer(Tracer):
     """Also keeps the panel in the environment's window up to date."""
 
-    def __init__(self, env: HandEnv, agent: Agent, trial: Trial, decoder: str, origin: str) -> None:
+    def __init__(self, env: Loop, agent: Agent, trial: Trial, decoder: str, origin: str) -> None:
         super().__init__(env, agent)
+        assert isinstance(env.task, ScoredTask)
+        self._task = env.task.settings
         self._title, self._variation = (decoder, f"{origin}, trial {trial.number}"), trial.order
 
     def __call__(self, observation: dict[str, Any], info: dict[str, Any]) -> None:
@@ -46,6 +49,6 @@ class PanelTracer(Tracer):
         if self._world and (ending or not ticks(time_s) % TICKS_PER_PANEL):
             trace = self.finish(last=ticks(SPAN_S) + 1)
             row = len(trace.intent) - 1
-            panel = panel_for(trace, self._title, self._env.setup.task, self._variation)
+            panel = panel_for(trace, self._title, self._task, self._variation)
             panel = replace(panel, start_s=time_s - row * TICK_S, ending=ending)
             self._world.overlay(np.asarray(panel.draw(row, WIDTH_PX)))

@@ -6,7 +6,7 @@ from testbed.data.movements import effort_of
 from testbed.hand.commands import ROTATOR
 from testbed.hand.grips import OPEN
 from testbed.user.mind import Doing, is_quiet
-from testbed.user.sight import Sight
+from testbed.user.sight import HandSight
 from testbed.user.skill import OPEN_CLOSURE, Skill, heading, is_open, shape_errors
 
 TELL_S = 0.15  # From the first sign of a grip until any two grips look different.
@@ -64,10 +64,10 @@ class GripSkill(Skill):
     def close(self, grip: str) -> Doing[bool]:
         mind, closing = self.mind, self.model.grips[grip].closing
 
-        def began(sight: Sight) -> bool:
+        def began(sight: HandSight) -> bool:
             return {d for d, way in enumerate(sight.directions) if way > 0} == set(closing)
 
-        def wrong(sight: Sight) -> bool:
+        def wrong(sight: HandSight) -> bool:
             return not self._fits(sight, grip, ignoring=closing)
 
         yield from mind.wait_for(lambda s: began(s) or wrong(s), self._grip_s)
@@ -81,7 +81,7 @@ class GripSkill(Skill):
         mind.expect_still()
         return True
 
-    def _is_preshaping(self, sight: Sight) -> bool:
+    def _is_preshaping(self, sight: HandSight) -> bool:
         return (
             any(
                 self._fits(sight, name, ignoring=grip.closing)
@@ -92,14 +92,14 @@ class GripSkill(Skill):
             or sight.directions[ROTATOR] != 0
         )
 
-    def _fits(self, sight: Sight, grip: str, ignoring: tuple[int, ...]) -> bool:
+    def _fits(self, sight: HandSight, grip: str, ignoring: tuple[int, ...]) -> bool:
         return bool((np.delete(shape_errors(sight, self.model.grips[grip]), ignoring) < 0.25).all())
 
 
-def _gripping(sight: Sight) -> bool:
+def _gripping(sight: HandSight) -> bool:
     """Every grip works the rotator, which opening never does."""
     return sight.directions[ROTATOR] != 0 or max(sight.directions) > 0
 
 
-def _opening(sight: Sight) -> bool:
+def _opening(sight: HandSight) -> bool:
     return not is_quiet(sight) and not _gripping(sight)

@@ -8,8 +8,10 @@ from testbed.arrays import Floats
 from testbed.data.movements import DIGIT_MOVEMENTS, without_effort
 from testbed.hand import HandSettings
 from testbed.schemes.digits.skill import DigitSkill
+from testbed.sim.arm import ArmPath
 from testbed.user.mind import Doing, Mind
 from testbed.user.pursuit import Pursuit
+from testbed.user.sight import HandSight
 from testbed.user.steering import Goal
 
 
@@ -20,8 +22,10 @@ class ProportionalSkill(DigitSkill):
 
     grades_effort = True
 
-    def __init__(self, mind: Mind, hand: HandSettings, needed: Sequence[str]) -> None:
-        super().__init__(mind, hand, needed)
+    def __init__(
+        self, mind: Mind[HandSight], arm: ArmPath, hand: HandSettings, needed: Sequence[str]
+    ) -> None:
+        super().__init__(mind, arm, hand, needed)
         self.steering.eases = True
         self._pursuit = None
         if DIGIT_MOVEMENTS.keys() >= set(needed):

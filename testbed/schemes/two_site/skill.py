@@ -3,7 +3,7 @@
 from testbed.data.movements import closing_of
 from testbed.hand.grips import OPEN
 from testbed.user.mind import Doing, is_quiet
-from testbed.user.sight import Sight
+from testbed.user.sight import HandSight
 from testbed.user.skill import OPEN_CLOSURE, Skill, shape_errors
 
 CO_CONTRACTION_S = 1.0  # If the hand has not switched by then, it will not.
@@ -63,14 +63,14 @@ class TwoSiteSkill(Skill):
     def tighten(self, grip: str) -> Doing[None]:
         yield from self._pulse(self._closer)
 
-    def _is_open(self, sight: Sight) -> bool:
+    def _is_open(self, sight: HandSight) -> bool:
         shape = self._shape(sight)
         if shape is None:
             return False
         grip = self.model.grips[shape]
         return bool(((sight.closure - grip.ready)[list(grip.closing)] < OPEN_CLOSURE).all())
 
-    def _shape(self, sight: Sight) -> str | None:
+    def _shape(self, sight: HandSight) -> str | None:
         """The grip whose open shape the hand has, or is taking."""
         for name in dict.fromkeys((*self._needed, *self.model.grips)):  # Two may look alike.
             if not (grip := self.model.grips.get(name)):

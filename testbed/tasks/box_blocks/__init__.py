@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from testbed.sim.arm import ArmPath, shift
+from testbed.sim.arm import shift
 from testbed.sim.viewing.camera import Camera
 from testbed.tasks.base import HandTask
 from testbed.tasks.box_blocks.judge import BlockJudge
 from testbed.tasks.box_blocks.plan import move_blocks
 from testbed.tasks.box_blocks.scene import lay_out
 from testbed.tasks.box_blocks.settings import BlockSettings
+from testbed.user.manipulation.reaching import Reaching, pace_of
 from testbed.user.mind import Doing
-from testbed.user.reaching import Reaching, pace_of
 from testbed.user.skill import Skill
 
 HURRY = 0.5  # Nothing is set down with care, and the instruction is to be as quick as possible.
@@ -31,16 +31,18 @@ class BoxBlocks(HandTask):
         Terminated at the time limit, or when no block is left; truncated if none was moved.
     """
 
+    settings: BlockSettings
     settings_class = BlockSettings
     camera = Camera((0, 0, 0.13), 0.8, yaw_deg=110, pitch_deg=-42)
     start_pose = shift(-0.08, 0.13, 0.32) + np.radians([0, 0, 0, -90, -20, 0])
 
     def __init__(self, settings: BlockSettings) -> None:
-        self._settings, self.props = settings, lay_out(settings)
+        super().__init__(settings)
+        self.props = lay_out(settings)
 
     def judge(self, trial: int) -> BlockJudge:
-        return BlockJudge(self._settings)
+        return BlockJudge(self.settings)
 
-    def plan(self, trial: int, skill: Skill, arm: ArmPath, rng: np.random.Generator) -> Doing[None]:
-        reaching = Reaching(skill.mind, arm, HURRY * pace_of(skill.mind.profile, trial, rng))
-        return move_blocks(self._settings, skill, reaching, rng)
+    def plan(self, trial: int, skill: Skill, rng: np.random.Generator) -> Doing[None]:
+        reaching = Reaching(skill.mind, skill.arm, HURRY * pace_of(skill.mind.profile, trial, rng))
+        return move_blocks(self.settings, skill, reaching, rng)

@@ -12,11 +12,11 @@ from testbed.sim.props import PropState
 from testbed.tasks.box_blocks.judge import is_waiting
 from testbed.tasks.box_blocks.scene import BLOCKS, PARTITION_M, WALL_M, box
 from testbed.tasks.box_blocks.settings import SIDE_M, BlockSettings
-from testbed.tasks.pick_place.gripping import UP, Gripping, rise_m
-from testbed.tasks.pick_place.holds import Hold, Search, sweep
+from testbed.user.manipulation.gripping import UP, Gripping, rise_m
+from testbed.user.manipulation.holds import Hold, Search, sweep
+from testbed.user.manipulation.reaching import BLEND, COARSE_M, Reaching
 from testbed.user.mind import Doing, alongside
-from testbed.user.reaching import BLEND, COARSE_M, Reaching
-from testbed.user.sight import Sight
+from testbed.user.sight import HandSight
 from testbed.user.skill import Skill
 
 OVER_M = PARTITION_M + 0.03  # The height at which the fingertips cross.
@@ -78,10 +78,10 @@ def _keep_clear(skill: Skill, arm: Reaching) -> Doing[None]:
 def _carry(
     task: BlockSettings, skill: Skill, arm: Reaching, rng: np.random.Generator
 ) -> Doing[None]:
-    def is_empty(sight: Sight) -> bool:
+    def is_empty(sight: HandSight) -> bool:
         return not any(state.force_n for state in sight.props.values())
 
-    def is_over(sight: Sight) -> bool:
+    def is_over(sight: HandSight) -> bool:
         return sight.props[name].centre_m[1] < 0 or is_empty(sight)
 
     name, held = max(skill.mind.felt.props.items(), key=lambda named: named[1].force_n)

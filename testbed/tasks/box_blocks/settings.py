@@ -6,8 +6,8 @@ from pydantic import Field
 
 from testbed.data.movements import closing_of, without_effort
 from testbed.hand.grips import OPEN, GripName
+from testbed.sim.objects import ObjectSettings
 from testbed.tasks.base import Measure, TaskSettings
-from testbed.tasks.pick_place.settings import ObjectSettings
 
 BLOCKS_PER_MINUTE = "blocks_per_minute"
 SIDE_M = 0.025

@@ -5,16 +5,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from testbed.sim.arm import ArmPath
+from testbed.sim.objects import ObjectSettings
 from testbed.tasks.base import HandTask, Outcome, Rehearsal
-from testbed.tasks.pick_place.holds import Hold
 from testbed.tasks.pick_place.judge import PickPlaceJudge
 from testbed.tasks.pick_place.plan import START_POSE, pick_and_place
 from testbed.tasks.pick_place.scene import lay_out
-from testbed.tasks.pick_place.settings import ObjectSettings, PickPlaceSettings
-from testbed.tasks.pick_place.trying import Finding, try_out
+from testbed.tasks.pick_place.settings import PickPlaceSettings
+from testbed.user.manipulation.holds import Hold
+from testbed.user.manipulation.reaching import Reaching, pace_of
+from testbed.user.manipulation.trying import Finding, try_out
 from testbed.user.mind import Doing
-from testbed.user.reaching import Reaching, pace_of
 from testbed.user.skill import Skill
 
 TRY_S = 30
@@ -38,15 +38,17 @@ class PickPlace(HandTask):
         Terminated by completion, a drop or a crush; truncated at the time limit.
     """
 
+    settings: PickPlaceSettings
     settings_class = PickPlaceSettings
     start_pose = START_POSE
 
     def __init__(self, settings: PickPlaceSettings, holds: Sequence[Hold] = ()) -> None:
-        self._settings, self._bench, self._holds = settings, lay_out(settings), holds
+        super().__init__(settings)
+        self._bench, self._holds = lay_out(settings), holds
         self.props = self._bench.props
 
     def prepare(self, rehearsal: Rehearsal) -> list[str]:
-        found = {name: _tried(thing, rehearsal) for name, thing in self._settings.present.items()}
+        found = {name: _tried(thing, rehearsal) for name, thing in self.settings.present.items()}
         self._holds = [finding.hold for finding in found.values()]
         return [
             f"ideal cannot move {name}, which is {f.trouble}"
@@ -55,11 +57,11 @@ class PickPlace(HandTask):
         ]
 
     def judge(self, trial: int) -> PickPlaceJudge:
-        return PickPlaceJudge(self._settings, self._bench)
+        return PickPlaceJudge(self.settings, self._bench)
 
-    def plan(self, trial: int, skill: Skill, arm: ArmPath, rng: np.random.Generator) -> Doing[None]:
-        reaching = Reaching(skill.mind, arm, pace_of(skill.mind.profile, trial, rng))
-        order = self._settings.order(trial)
+    def plan(self, trial: int, skill: Skill, rng: np.random.Generator) -> Doing[None]:
+        reaching = Reaching(skill.mind, skill.arm, pace_of(skill.mind.profile, trial, rng))
+        order = self.settings.order(trial)
         return pick_and_place(self._bench, self._holds, order, skill, reaching, rng)
 
 
@@ -67,7 +69,7 @@ class PickPlace(HandTask):
 def _tried(thing: ObjectSettings, rehearsal: Rehearsal) -> Finding:
     def attempt(thing: ObjectSettings, hold: Hold, trial: int) -> Outcome:
         alone = PickPlaceSettings(objects={"": thing}, space_bar=False, time_limit_s=TRY_S)
-        return rehearsal.play(PickPlace(alone, [hold]), alone, trial)
+        return rehearsal.play(PickPlace(alone, [hold]), trial)
 
     shape = rehearsal.skill.shape_of(rehearsal.model.grips[thing.grip])
     return try_out(thing, rehearsal.model, shape, attempt)

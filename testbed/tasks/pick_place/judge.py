@@ -6,13 +6,14 @@ from enum import Enum, auto
 import numpy as np
 
 from testbed.arrays import Floats
-from testbed.hand.commands import INDEX, MIDDLE, ROTATOR, THUMB
+from testbed.hand.commands import INDEX, MIDDLE, ROTATOR
 from testbed.sim.arm import rotation
-from testbed.sim.props import PropState
-from testbed.tasks.base import Cause, Outcome
-from testbed.tasks.pick_place.scene import KEY, KEY_SIZE_M, Bench, Item
+from testbed.sim.objects import Item
+from testbed.sim.props import PropState, is_gripped
+from testbed.tasks.base import Cause, Judge, Outcome
+from testbed.tasks.pick_place.scene import KEY, KEY_SIZE_M, Bench
 from testbed.tasks.pick_place.settings import PickPlaceSettings
-from testbed.user.sight import Sight
+from testbed.user.sight import HandSight
 
 KNOCKED_OVER = "knocked_over"
 LIFTED_M = 0.015  # An object that has risen this far in the hand is being carried.
@@ -23,11 +24,6 @@ FALLEN_M = 0.02
 TOPPLED = math.cos(math.radians(50))
 LEVEL = math.cos(math.radians(8))
 PRESSED_M = 0.002
-
-
-def is_gripped(state: PropState) -> bool:
-    """A finger presses on it, and so does the thumb or another finger."""
-    return len(state.digits - {THUMB}) >= (1 if THUMB in state.digits else 2)
 
 
 def is_pointing(closure: Floats) -> bool:
@@ -54,7 +50,7 @@ class _Progress:
         self._held_at: Floats = np.zeros(3)
         self._gripped_at_m, self._risen_m, self._slips = math.inf, 0.0, 0
 
-    def is_lost(self, sight: Sight) -> bool:
+    def is_lost(self, sight: HandSight) -> bool:
         """Whether it can no longer be relocated. Once it has stood on its target, it has been."""
         state = sight.props[self.item.name]
         height_m = state.centre_m[2] - self.item.target_m[2]
@@ -83,7 +79,7 @@ class _Progress:
             return Cause(self.item.label, "", "slipped out of two lifts", "slip")
         return Cause(self.item.label, "", "knocked over by the hand", "knock")
 
-    def _keeps_slipping(self, sight: Sight, state: PropState) -> bool:
+    def _keeps_slipping(self, sight: HandSight, state: PropState) -> bool:
         """The hand rises, and the object stays behind."""
         risen_m = sight.pose[2] - self._gripped_at_m
         self._slips += self._risen_m <= LIFTED_M < risen_m and state.supported
@@ -95,18 +91,22 @@ class _Progress:
         return self._slips >= SLIPS
 
 
-def _in_hand(sight: Sight, state: PropState) -> Floats:
+def _in_hand(sight: HandSight, state: PropState) -> Floats:
     place: Floats = (np.array(state.centre_m) - sight.pose[:3]) @ rotation(*sight.pose[3:])
     return place
 
 
-class PickPlaceJudge:
+class PickPlaceJudge(Judge):
     """Judges one trial from what can be seen."""
 
     def __init__(self, settings: PickPlaceSettings, bench: Bench) -> None:
         self._key_m = bench.key_m
-        self.mishap: Cause | None = None
+        self._mishap: Cause | None = None
         self._objects = [_Progress(item, settings.tolerance_m) for item in bench.items]
+
+    @property
+    def mishap(self) -> Cause | None:
+        return self._mishap
 
     @property
     def goals_reached(self) -> int:
@@ -116,13 +116,13 @@ class PickPlaceJudge:
     def scores(self) -> dict[str, float]:
         return {KNOCKED_OVER: float(sum(progress.knocked_over for progress in self._objects))}
 
-    def judge(self, sight: Sight) -> Outcome | None:
+    def judge(self, sight: HandSight) -> Outcome | None:
         for item in (progress.item for progress in self._objects):
             if sight.props[item.name].force_n > (item.settings.crush_n or math.inf):
-                self.mishap = Cause(item.label, "", "gripped too hard", "force")
+                self._mishap = Cause(item.label, "", "gripped too hard", "force")
                 return Outcome.CRUSHED
         if lost := [progress for progress in self._objects if progress.is_lost(sight)]:
-            self.mishap = lost[0].loss()
+            self._mishap = lost[0].loss()
             return Outcome.DROPPED
         if self.goals_reached < len(self._objects):
             return None

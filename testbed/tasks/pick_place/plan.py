@@ -8,13 +8,13 @@ import numpy as np
 from testbed.hand.commands import INDEX
 from testbed.sim.arm import pose_that_puts, rotation, shift
 from testbed.sim.props import Triple
-from testbed.tasks.pick_place.gripping import BACK, UP, aim_error
-from testbed.tasks.pick_place.handling import FINGER_TIP_M, LIFT_M, STANDOFF_M, Handling
-from testbed.tasks.pick_place.holds import Hold
 from testbed.tasks.pick_place.judge import is_pointing
 from testbed.tasks.pick_place.scene import KEY, Bench
+from testbed.user.manipulation.gripping import BACK, UP, aim_error
+from testbed.user.manipulation.handling import FINGER_TIP_M, LIFT_M, STANDOFF_M, Handling
+from testbed.user.manipulation.holds import Hold
+from testbed.user.manipulation.reaching import COARSE_M, FINE_M, Reaching
 from testbed.user.mind import Doing
-from testbed.user.reaching import COARSE_M, FINE_M, Reaching
 from testbed.user.skill import Skill
 
 STROKE_M = 0.005

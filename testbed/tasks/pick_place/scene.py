@@ -7,29 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from testbed.sim.objects import Item, ObjectSettings
 from testbed.sim.props import Prop, Triple
-from testbed.tasks.pick_place.settings import ObjectSettings, PickPlaceSettings
+from testbed.tasks.pick_place.settings import PickPlaceSettings
 
 KEY = "space bar"
 KEY_SIZE_M = (0.02, 0.12, 0.008)
 SPACING_M = 1 / 6  # At least, between the centres of two objects.
 HAND_M = 0.045  # And between their sides.
 _TABLE, _STAND, _MARK = (0.84, 0.78, 0.68), (0.6, 0.62, 0.65), (0.35, 0.65, 0.45)
-
-
-@dataclass(frozen=True)
-class Item:
-    """An object, with the places of its centre."""
-
-    name: str
-    settings: ObjectSettings
-    start_m: Triple
-    target_m: Triple
-
-    @property
-    def label(self) -> str:
-        """The scenario's name for it."""
-        return self.name.removeprefix("object ")
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from testbed.sim.arm import ArmPath, shift
+from testbed.sim.arm import shift
 from testbed.sim.viewing.camera import Camera
 from testbed.tasks.base import HandTask
 from testbed.tasks.posture_match.judge import PostureJudge
@@ -27,6 +27,7 @@ class PostureMatch(HandTask):
         Terminated when the posture has been held; truncated at the time limit.
     """
 
+    settings: PostureSettings
     settings_class = PostureSettings
     recording = "synthetic-digits"
     skill = SteeringSkill
@@ -34,12 +35,11 @@ class PostureMatch(HandTask):
     start_pose = shift(0, 0, 0.2)
 
     def __init__(self, settings: PostureSettings) -> None:
-        self._settings, self.props = settings, {}
+        super().__init__(settings)
+        self.props = {}
 
     def judge(self, trial: int) -> PostureJudge:
-        return PostureJudge(self._settings, trial)
+        return PostureJudge(self.settings, trial)
 
-    def plan(
-        self, trial: int, skill: SteeringSkill, arm: ArmPath, rng: np.random.Generator
-    ) -> Doing[None]:
-        return hold_posture(skill, self._settings.posture(trial), self._settings.tolerance)
+    def plan(self, trial: int, skill: SteeringSkill, rng: np.random.Generator) -> Doing[None]:
+        return hold_posture(skill, self.settings.posture(trial), self.settings.tolerance)

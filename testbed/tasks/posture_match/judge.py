@@ -4,16 +4,14 @@ import numpy as np
 
 from testbed.arrays import Floats
 from testbed.hand import DIGITS
-from testbed.tasks.base import Cause, Outcome
+from testbed.tasks.base import Cause, Judge, Outcome
 from testbed.tasks.posture_match.settings import PostureSettings
 from testbed.timing import ticks
-from testbed.user.sight import Sight
+from testbed.user.sight import HandSight
 
 
-class PostureJudge:
+class PostureJudge(Judge):
     """Judges one trial. An overshoot is a digit's passing right through its band."""
-
-    goals_reached = 0
 
     def __init__(self, settings: PostureSettings, trial: int) -> None:
         posture = settings.posture(trial)
@@ -39,7 +37,7 @@ class PostureJudge:
             return Cause(digit, "holding", "would not stay in its band", "unsteady")
         return Cause(digit, "approaching", "never reached its band", "short")
 
-    def judge(self, sight: Sight) -> Outcome | None:
+    def judge(self, sight: HandSight) -> Outcome | None:
         self._errors = sight.closure[self._digits] - self._target
         sides = self._outside()
         self._overshoots += int((sides * self._sides < 0).sum())

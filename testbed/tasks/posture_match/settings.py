@@ -4,8 +4,9 @@ from typing import Annotated
 
 from pydantic import Field
 
+from testbed.config.settings import Share
 from testbed.hand.grips import DigitName
-from testbed.tasks.base import Share, TaskSettings
+from testbed.tasks.base import TaskSettings
 
 
 class PostureSettings(TaskSettings):

@@ -2,15 +2,17 @@
 
 import math
 
+import numpy as np
+
 from testbed.arrays import Floats
-from testbed.tasks.base import Task
+from testbed.tasks.base import ScoredTask
 from testbed.tasks.targets.judge import TargetJudge
-from testbed.tasks.targets.settings import TargetSettings
-from testbed.user.mind import Doing, Mind
+from testbed.tasks.targets.settings import Target, TargetSettings
+from testbed.user.mind import Doing
 from testbed.user.pursuit import Pursuit
 
 
-class Targets(Task):
+class Targets(ScoredTask):
     """A virtual user steers a cursor that the agent moves by the user's EMG.
 
     Action:
@@ -26,28 +28,22 @@ class Targets(Task):
         Terminated when the dwell is over; truncated at the time limit.
     """
 
+    settings: TargetSettings
     settings_class = TargetSettings
     recording = "synthetic-wrist"
 
-    def __init__(self, settings: TargetSettings) -> None:
-        self.settings = settings
+    def scene(self, trial: int) -> Target:
+        return self.settings.target(trial)
 
     def judge(self, trial: int) -> TargetJudge:
         return TargetJudge(self.settings.target(trial), self.settings.dwell_s)
 
-    def pursuit(self, mind: Mind) -> Pursuit:
-        settings = self.settings
-        directions = {
-            m: settings.directions[m] for m in settings.movements_in(mind.habits.movements)
-        }
-        return Pursuit(mind, directions, (-1, 1), settings.speed)
-
-    def plan(self, trial: int, mind: Mind) -> Doing[None]:
+    def plan(self, trial: int, skill: Pursuit, rng: np.random.Generator) -> Doing[None]:
         target = self.settings.target(trial)
 
         def offset(cursor: Floats) -> tuple[Floats, float]:
             gaps = target.centre - cursor
             return gaps, math.hypot(*gaps) / target.radius
 
-        yield from mind.wait_ticks(mind.reaction_ticks)
-        yield from self.pursuit(mind).keep_on(offset)
+        yield from skill.mind.wait_ticks(skill.mind.reaction_ticks)
+        yield from skill.keep_on(offset)

@@ -2,16 +2,14 @@
 
 import math
 
-from testbed.tasks.base import Cause, Outcome
+from testbed.tasks.base import Cause, Judge, Outcome
 from testbed.tasks.targets.settings import Target
 from testbed.timing import TICK_S, ticks
 from testbed.user.sight import Sight
 
 
-class TargetJudge:
+class TargetJudge(Judge):
     """Judges one trial. An overshoot is a leaving of the target before the dwell is over."""
-
-    goals_reached = 0
 
     def __init__(self, target: Target, dwell_s: float) -> None:
         self._target, self._dwell_ticks = target, ticks(dwell_s)
@@ -39,8 +37,8 @@ class TargetJudge:
 
     def judge(self, sight: Sight) -> Outcome | None:
         self._ticks += 1
-        self._path += math.dist(self._at, sight.closure)
-        self._at = sight.closure
+        self._path += math.dist(self._at, sight.position)
+        self._at = sight.position
         inside = math.dist(self._at, self._target.centre) <= self._target.radius
         self._overshoots += bool(self._inside_ticks) and not inside
         self._inside_ticks = self._inside_ticks + 1 if inside else 0

@@ -9,7 +9,6 @@ from testbed.arrays import Floats
 from testbed.data.movements import nearest_effort, parts_of
 from testbed.data.recording import Recording
 from testbed.timing import ticks
-from testbed.user.habits import Habits
 from testbed.user.intent import Intent
 from testbed.user.muscles.grading import Grading
 from testbed.user.muscles.replay import Replay
@@ -34,9 +33,9 @@ class Muscles:
         stress: Stress | None = None,
         spread: float = 0.0,
     ) -> None:
-        self._recording, self._spread = held_out, spread
-        self._movements = held_out.movements
+        self.recording, self.spread, self._movements = held_out, spread, held_out.movements
         self._first = Replay(held_out, profile, NOISE * spread)
+        self.stretches = self._first.stretches
         self._grading = Grading(held_out, profile, self._first.baseline, NOISE * spread)
         self._stressor = Stressor(stress, held_out, profile) if stress and stress.is_set else None
         self.reset(np.random.default_rng(0))
@@ -45,10 +44,6 @@ class Muscles:
     def stretch(self) -> int | None:
         """The stretch of rest that is playing, if any."""
         return self._first.stretch if self._grading.is_silent else None
-
-    def untrained(self) -> Habits:
-        rests = np.ones(self._first.stretches)
-        return Habits(self._movements, self._recording.channels, self._spread, rests)
 
     def reset(
         self, rng: np.random.Generator, rests: Floats | None = None, drifts: bool = True
@@ -77,7 +72,7 @@ class Muscles:
             other.tick = self._first.tick - 1  # So that both give as many samples.
             own = replace(intent, movement=part) if part in others else Intent()
             added = other.read(own)[0] - other.baseline
-            emg += np.maximum(added, 0) if self._recording.envelope else added
+            emg += np.maximum(added, 0) if self.recording.envelope else added
         return emg, imu
 
     def _parts(self, movement: str) -> list[str]:

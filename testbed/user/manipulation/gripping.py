@@ -7,12 +7,12 @@ import numpy as np
 from testbed.arrays import Floats
 from testbed.hand.commands import INDEX, ROTATOR
 from testbed.sim.arm import pose_that_puts, rotation, shift
-from testbed.tasks.pick_place.holds import TABLE_GAP_M, Hold, sweep
-from testbed.tasks.pick_place.judge import is_gripped
-from testbed.tasks.pick_place.settings import ObjectSettings
+from testbed.sim.objects import ObjectSettings
+from testbed.sim.props import is_gripped
+from testbed.user.manipulation.holds import TABLE_GAP_M, Hold, sweep
+from testbed.user.manipulation.reaching import BLEND, FINE_M, Reaching
 from testbed.user.mind import Doing, alongside
-from testbed.user.reaching import BLEND, FINE_M, Reaching
-from testbed.user.sight import Sight
+from testbed.user.sight import HandSight
 from testbed.user.skill import Skill
 
 DUCK_M = 0.006
@@ -93,7 +93,7 @@ class Gripping:
         pose = pose + self._rise_m(pose, np.array(shape)) * UP
         arm.reach(pose - self._duck, FINE_M, within_s * 0.7)
 
-        def hindered(sight: Sight) -> bool:
+        def hindered(sight: HandSight) -> bool:
             return self._is_touched(sight) or not skill.keeps_shape()
 
         if not (yield from arm.arrive(BLEND * self._duck.any(), hindered)):
@@ -144,7 +144,7 @@ class Gripping:
                 self._arm.correct(shift(*(-GIVE * pushed_m)))
             yield
 
-    def _is_touched(self, sight: Sight) -> bool:
+    def _is_touched(self, sight: HandSight) -> bool:
         return sight.bumped or sight.props[self._name].force_n > 0
 
     @property

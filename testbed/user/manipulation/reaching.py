@@ -10,7 +10,7 @@ from testbed.arrays import Floats
 from testbed.sim.arm import ArmPath
 from testbed.user.mind import Doing, Mind
 from testbed.user.profile import UserProfile
-from testbed.user.sight import Sight
+from testbed.user.sight import HandSight
 
 FINE_M, COARSE_M = 0.01, 0.05  # Tolerances for Fitts's law.
 BLEND = 0.45  # The share of a reach that is left when the next one begins.
@@ -26,7 +26,7 @@ def pace_of(profile: UserProfile, trial: int, rng: np.random.Generator) -> float
 
 
 class Reaching:
-    def __init__(self, mind: Mind, path: ArmPath, pace: float) -> None:
+    def __init__(self, mind: Mind[HandSight], path: ArmPath, pace: float) -> None:
         self._mind, self._path, self._pace = mind, path, pace
         self._last_reach_s = 0.0
 
@@ -55,7 +55,7 @@ class Reaching:
         self._path.reach(self.goal + change, CORRECTION_S)
 
     def arrive(
-        self, early: float = 0.0, touch: Callable[[Sight], bool] | None = None
+        self, early: float = 0.0, touch: Callable[[HandSight], bool] | None = None
     ) -> Doing[bool]:
         """Wait until only this share of the last reach is left. False if a `touch` stopped it."""
         while self._path.remaining_s > early * self._last_reach_s:

@@ -7,14 +7,13 @@ import numpy as np
 
 from testbed.hand.commands import THUMB
 from testbed.hand.model import HandModel
-from testbed.tasks.base import Outcome
-from testbed.tasks.pick_place.holds import Hold, Search
-from testbed.tasks.pick_place.settings import ObjectSettings
+from testbed.sim.objects import ObjectSettings
+from testbed.user.manipulation.holds import Hold, Search
 
 LIGHT_KG = 0.02
 FLAT_M = 0.02
 
-Attempt = Callable[[ObjectSettings, Hold, int], Outcome]
+Attempt = Callable[[ObjectSettings, Hold, int], str]  # Gives the trial's outcome.
 
 
 @dataclass(frozen=True)
@@ -30,23 +29,23 @@ def try_out(
 ) -> Finding:
     """An unusual hold must work twice, at two paces; failing that, once."""
     search, once = Search(thing, model, shape), None
-    outcomes: dict[Hold, Outcome] = {}
+    outcomes: dict[Hold, str] = {}
     for hold in search.holds():
         outcomes[hold] = attempt(thing, hold, 0)
-        if outcomes[hold] is Outcome.COMPLETED:
-            if hold.usual or attempt(thing, hold, 1) is Outcome.COMPLETED:
+        if outcomes[hold] == "completed":
+            if hold.usual or attempt(thing, hold, 1) == "completed":
                 return Finding(hold)
             once = once or hold
     if once:
         return Finding(once)
     first = next(iter(outcomes), search.usual)
-    if Outcome.CRUSHED in outcomes.values():
+    if "crushed" in outcomes.values():
         return Finding(
             first, "too fragile: the grip crushes it. Lower its effort, or raise crush_n"
         )
     light = thing.model_copy(update={"mass_kg": LIGHT_KG})
     for hold in list(outcomes)[:3] if thing.mass_kg > LIGHT_KG else ():
-        if attempt(light, hold, 0) is Outcome.COMPLETED:
+        if attempt(light, hold, 0) == "completed":
             return Finding(
                 hold,
                 f"too heavy: {thing.mass_kg:g} kg slips from a {thing.grip} grip. Lower mass_kg, "

@@ -11,8 +11,8 @@ from testbed.hand.commands import DIGITS, THUMB
 from testbed.hand.model import HandModel
 from testbed.hand.skeleton import PALM
 from testbed.sim.arm import rotation
+from testbed.sim.objects import ObjectSettings
 from testbed.sim.solids import outside_m
-from testbed.tasks.pick_place.settings import ObjectSettings
 
 CLOSING = np.linspace(0, 1, 26)
 TIP_TRAVEL_M = 0.11  # From open to closed.

@@ -8,13 +8,13 @@ import numpy as np
 from testbed.arrays import Floats
 from testbed.hand.commands import INDEX, THUMB
 from testbed.sim.arm import pose_that_puts, rotation, shift
-from testbed.tasks.pick_place.gripping import BACK, UP, Gripping, aim_error, table_at
-from testbed.tasks.pick_place.holds import Hold
-from testbed.tasks.pick_place.judge import is_gripped
-from testbed.tasks.pick_place.scene import Item
+from testbed.sim.objects import Item
+from testbed.sim.props import is_gripped
+from testbed.user.manipulation.gripping import BACK, UP, Gripping, aim_error, table_at
+from testbed.user.manipulation.holds import Hold
+from testbed.user.manipulation.reaching import BLEND, COARSE_M, FINE_M, Reaching
 from testbed.user.mind import VISIBLE, Doing, alongside
-from testbed.user.reaching import BLEND, COARSE_M, FINE_M, Reaching
-from testbed.user.sight import Sight
+from testbed.user.sight import HandSight
 from testbed.user.skill import Skill
 
 STANDOFF_M = 0.14  # From here, no grip can touch the row of objects.
@@ -97,7 +97,7 @@ class Handling(Gripping):
         self._arm.reach(self._arm.goal + STANDOFF_M / 2 * self._away, COARSE_M)
         return (yield from self._arm.arrive(BLEND, self._bears_on_it))
 
-    def _bears_on_it(self, sight: Sight) -> bool:
+    def _bears_on_it(self, sight: HandSight) -> bool:
         return sight.props[self._name].force_n > 0
 
     def _keep_hold(self) -> Doing[None]:
@@ -140,7 +140,7 @@ class Handling(Gripping):
             yield from arm.arrive()
 
     def _lower(self) -> Doing[None]:
-        def landed(sight: Sight) -> bool:
+        def landed(sight: HandSight) -> bool:
             return sight.bumped or sight.props[self._name].supported
 
         for _ in range(TRIES):
@@ -188,7 +188,7 @@ class Handling(Gripping):
             elif change.any():
                 arm.correct(change)
 
-        def dragged(sight: Sight) -> bool:
+        def dragged(sight: HandSight) -> bool:
             now = sight.props[self._name]
             caught = is_gripped(now) or math.dist(now.centre_m, state.centre_m) > FEEL_M
             return careful and caught and now.force_n > 0
@@ -205,7 +205,7 @@ class Handling(Gripping):
         hook_m = self._skeleton.tips(seen.closure[None])[0, INDEX:, 1].max() + FINGER_TIP_M
         return float(min(centre_m[1] - self._thing.size_m[1] / 2 - hook_m, 0))
 
-    def _has_parted(self, sight: Sight) -> bool:
+    def _has_parted(self, sight: HandSight) -> bool:
         """A pinch is clear as soon as it parts; a wrap, once it is open."""
         state = sight.props[self._name]
         if self._grip.holds == "wrap" and self._skill.misfires:
@@ -214,11 +214,11 @@ class Handling(Gripping):
             return not state.digits and sight.closure[list(self._grip.closing)].max() < 0.25
         return sight.directions[THUMB] < 0 and THUMB not in state.digits
 
-    def _is_left_behind(self, sight: Sight) -> bool:
+    def _is_left_behind(self, sight: HandSight) -> bool:
         state = sight.props[self._name]
         return state.supported and not is_gripped(state)
 
-    def _is_lifted(self, sight: Sight) -> bool:
+    def _is_lifted(self, sight: HandSight) -> bool:
         return sight.props[self._name].centre_m[2] - self._item.start_m[2] > LIFT_M / 10
 
     def _standing_pose(self) -> Floats:

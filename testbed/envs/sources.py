@@ -1,0 +1,136 @@
+"""Where the EMG comes from: a virtual user, or a person on a live stream."""
+
+from abc import ABC, abstractmethod
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+
+from testbed.arrays import Floats
+from testbed.envs.plants import Plant
+from testbed.live.rig import Rig
+from testbed.tasks.base import Task
+from testbed.tasks.practice import Practice
+from testbed.user.habits import Habits
+from testbed.user.mind import Mind
+from testbed.user.muscles.forearm import Muscles
+from testbed.user.profile import UserProfile
+from testbed.user.sight import Sight
+
+BACKLOG_TICKS = 10  # A live stream comes in bursts. Samples older than this are of no use.
+_SILENCE = np.empty((0, 0))
+
+Samples = tuple[Floats, Floats | None, dict[str, Any]]
+
+
+class Source(ABC):
+    """Attributes:
+    rate_hz, channels, imu_columns: the layout of its samples.
+    backlog_ticks: how many ticks' samples may come at once.
+    """
+
+    rate_hz = 0.0
+    channels = imu_columns = 0
+    backlog_ticks = 1
+
+    @property
+    @abstractmethod
+    def activity(self) -> tuple[str, str]:
+        """The thing that the user is busy with, and the phase, as far as they are known."""
+
+    @abstractmethod
+    def reset(self, task: Task, trial: int, plant: Plant, rng: np.random.Generator) -> None:
+        """An episode begins, in a plant that has been set up for it."""
+
+    @abstractmethod
+    def react(self, sight: Sight | None) -> None:
+        """Look at the plant, once a tick."""
+
+    @abstractmethod
+    def read(self) -> Samples:
+        """The tick's EMG and IMU, and what it adds to `info`."""
+
+
+class VirtualUser(Source):
+    """It follows the task's plan. Without `muscles` it has intents, but gives no EMG.
+
+    Attributes:
+        habits: what it knows as each trial begins.
+        scheme: the kind of control that it expects.
+    """
+
+    def __init__(
+        self,
+        profile: UserProfile,
+        scheme: str,
+        movements: tuple[str, ...],
+        muscles: Muscles | None = None,
+    ) -> None:
+        self.profile, self.scheme, self.muscles = profile, scheme, muscles
+        self._movements = movements
+        self.habits = self._untrained()
+        if muscles:
+            played = muscles.recording
+            self.rate_hz, self.channels = played.rate_hz, played.channels
+            self.imu_columns = played.imu_columns
+
+    @property
+    def activity(self) -> tuple[str, str]:
+        return self._mind.activity
+
+    def reset(self, task: Task, trial: int, plant: Plant, rng: np.random.Generator) -> None:
+        muscles_rng, mind_rng, plan_rng = rng.spawn(3)
+        if practising := isinstance(task, Practice):
+            self.habits = self._untrained()
+        # What is learnt in a trial is lost with it, so that a seed gives the same trial.
+        habits = self.habits if practising else deepcopy(self.habits)
+        if self.muscles:
+            self.muscles.reset(muscles_rng, habits.rests, drifts=not practising)
+        self._mind: Mind[Any] = Mind(self.profile, habits, mind_rng, plant.sight(), practising)
+        self._plan = task.plan(trial, plant.skill(self._mind, self.scheme), plan_rng)
+
+    def react(self, sight: Sight | None) -> None:
+        self._mind.look(sight, self.muscles.stretch if self.muscles else None)
+        next(self._plan, None)
+
+    def read(self) -> Samples:
+        intent = self._mind.intent
+        emg, imu = self.muscles.read(intent) if self.muscles else (_SILENCE, None)
+        graded = {"strengths": intent.strengths} if intent.strengths else {}
+        return emg, imu, {"intent": intent.movement, **graded}
+
+    def _untrained(self) -> Habits:
+        if not (muscles := self.muscles):
+            return Habits(self._movements)
+        rests = np.ones(muscles.stretches)
+        return Habits(self._movements, muscles.recording.channels, muscles.spread, rests)
+
+
+class LiveStream(Source):
+    """A person's EMG. In a simulated scene a `prompter` moves the arm, and says what to contract.
+    Without one, nobody knows the intent: it is None.
+    """
+
+    backlog_ticks = BACKLOG_TICKS
+
+    def __init__(self, rig: Rig, prompter: VirtualUser | None = None) -> None:
+        assert rig.stream is not None
+        self._rig, self._prompter = rig, prompter
+        self.rate_hz, self.channels = rig.stream.rate_hz, rig.stream.channels
+        self.imu_columns = rig.stream.imu_columns
+
+    @property
+    def activity(self) -> tuple[str, str]:
+        return self._prompter.activity if self._prompter else ("hand", "")
+
+    def reset(self, task: Task, trial: int, plant: Plant, rng: np.random.Generator) -> None:
+        if self._prompter:
+            self._prompter.reset(task, trial, plant, rng)
+
+    def react(self, sight: Sight | None) -> None:
+        if self._prompter:
+            self._prompter.react(sight)
+
+    def read(self) -> Samples:
+        prompt = self._prompter.read()[2] if self._prompter else {"intent": None}
+        return *self._rig.read_samples(), prompt

@@ -1,0 +1,1 @@
+"""What the user does with its arm: reach, grasp, carry and release."""
