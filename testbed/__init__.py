@@ -19,6 +19,6 @@ else:
         return list(__all__)
 
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = ["Recording", "__version__", "compare", "evaluate", "simulate"]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.speed.rows import Row
 from testbed.experiment import Plan, load_plan, run
-from testbed.experiment.execution.batches import Batch, inspect_subject, prepared
+from testbed.experiment.execution.batches import Participant, inspect_subject
 from testbed.experiment.execution.trial import Trial, play
 
 DATA = Path(os.environ.get("TESTBED_DATA", Path(__file__).resolve().parents[3] / "shared" / "data"))
@@ -25,10 +25,12 @@ def against_plain_loop() -> Row:
     simulated_s, cpu_s = [0.0, 0.0], [0.0, 0.0]
     for pair in zip(*sides, strict=True):
         for side, subject in enumerate(pair):
-            trial = Trial.numbered(0, len(inspect_subject(subject)[0].held_out), subject.scenario)
-            with prepared(Batch(subject, "rda-reject", trial.fold, (trial,)), None) as (env, agent):
+            facts, _ = inspect_subject(subject)
+            trial = Trial.numbered(0, len(facts.held_out), subject.scenario)
+            user = Participant(subject, "rda-reject", trial, facts.checksum)
+            with user.environment() as env:
                 began_s = time.process_time()
-                simulated_s[side] += play(env, agent, trial).time_s
+                simulated_s[side] += play(env, user.agent, trial).time_s
                 cpu_s[side] += time.process_time() - began_s
     fast, plain = (hand / cpu for hand, cpu in zip(simulated_s, cpu_s, strict=True))
     speeds = (f"{speed:.1f} x real time" for speed in (fast, plain))

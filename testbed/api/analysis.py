@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from testbed.arguments import checked
 from testbed.config.document import Document
 from testbed.decoders.action.outputs import ALL_ORDERS
 from testbed.decoders.action.settings import ActionSettings
@@ -19,6 +20,7 @@ from testbed.experiment.analysis.study import decoder_to_study, run_study
 KINDS = ("features", "sensors", "chains", "classifiers")
 
 
+@checked
 def analyze(
     kind: str,
     scenario: str | Path | Scenario = "pick_place",

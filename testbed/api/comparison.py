@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from testbed.arguments import checked
 from testbed.errors import InputError
 from testbed.experiment import Results, StoredRun, open_runs
 from testbed.experiment.runs.captions import origin, stressed
@@ -84,6 +85,7 @@ class Comparison:
         return "".join(tables)
 
 
+@checked
 def compare(*runs: Any, out: str | Path | None = None) -> Comparison:
     """Rank the decoders of one run or of several, and test their differences.
 

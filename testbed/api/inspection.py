@@ -9,6 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from testbed.arguments import checked
 from testbed.config import Document, bundled_folder
 from testbed.data import REST, Recording
 from testbed.data.importing.manifest import IGNORE
@@ -68,6 +69,7 @@ class Inspection:
         return bool(first.emg.size)
 
 
+@checked
 def inspect_recordings(path: str | Path) -> Inspection:
     """Read as much as the files allow, as `testbed data inspect` does.
 

@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from testbed.arguments import checked
 from testbed.data.recording import Recording
 from testbed.errors import InputError
 from testbed.experiment import Plan, Results, Scenario, evaluation, load_plan, run
@@ -19,6 +20,7 @@ from testbed.experiment.sweep import Point, run_sweep, sweep_points
 Progress = bool | Callable[[int, int], None]
 
 
+@checked
 def simulate(
     scenario: str | Path | Scenario | Plan | list[Point] = "pick_place",
     *,
@@ -36,6 +38,7 @@ def simulate(
     gui: bool = False,
     progress: Progress = True,
     tell: Callable[[str], None] | None = None,
+    users: int | None = None,
 ) -> Any:
     """Let the virtual user do a task with each decoder, on each recording.
 
@@ -52,6 +55,8 @@ def simulate(
             a `Decoder`, or any object with its `fit` and `step`. An object is copied, and fitted
             anew for each fold.
         trials: for each recording and decoder.
+        users: how many virtual users share a recording's trials, each with its own practice and
+            its own copy of every decoder.
         seed: the same seed gives the same trials.
         user: `trained`, `novice` or `rigid`.
         settings: values for any of the scenario's dotted keys, as in `{"user.reaction_s": 0.3}`
@@ -70,7 +75,7 @@ def simulate(
     Returns:
         `Results`; or, with `sweep`, `SweepResults`.
     """
-    named = {"trials": trials, "seed": seed, "user": user}
+    named = {"trials": trials, "seed": seed, "user": user, "users": users}
     load = _loader(scenario, recordings, decoders, plugins, named, settings)
     axes = {key: plain_value(as_list(values)) for key, values in (sweep or {}).items()}
     work = (
@@ -112,6 +117,7 @@ def simulate(
         return run_one(work, folder) if isinstance(work, Plan) else run_sweep(work, folder, run_one)
 
 
+@checked
 def evaluate(
     scenario: str | Path | Scenario | Plan = "pick_place",
     *,
@@ -125,18 +131,20 @@ def evaluate(
     out: str | Path | None = None,
     jobs: int | None = None,
     progress: Progress = True,
+    users: int | None = None,
 ) -> evaluation.Evaluation:
     """Score decoders offline, on the repetitions that `simulate` holds out.
 
     Args:
         scenario, recordings, decoders, seed, settings, plugins, jobs, progress: as for `simulate`.
-        trials, user: accepted so that one set of arguments serves both; no score depends on them.
+        trials, user, users: accepted so that one set of arguments serves both. No score depends
+            on them.
         out: a new folder for scores.json and the confusion matrices.
 
     Returns:
         An `Evaluation`, with a row for each recording and decoder but `ideal`.
     """
-    named = {"trials": trials, "seed": seed, "user": user}
+    named = {"trials": trials, "seed": seed, "user": user, "users": users}
     plan = _loader(scenario, recordings, decoders, plugins, named, settings)([])
     if not any(choice.settings.reads_emg for choice in plan.scenario.decoders.values()):
         raise InputError("'ideal' reads no EMG, so it has no score. Choose another --decoder.")
@@ -153,8 +161,6 @@ def evaluate(
 
 
 def _changes_of(settings: Mapping[str, Any] | None) -> list[Change]:
-    if not isinstance(settings, Mapping | None):
-        raise InputError('settings: give a dict, such as {"user.reaction_s": 0.3}.')
     return [
         Change(str(key), value, f"{key}={value.name if isinstance(value, Recording) else value}")
         for key, value in (settings or {}).items()

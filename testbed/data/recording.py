@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -73,8 +73,8 @@ class Recording:
     file: Path | None = None
     unit: str | None = None
 
-    # It needs the importer, which needs this class, so `testbed.data` supplies it.
-    from_arrays: ClassVar[Callable[..., "Recording"]]
+    if TYPE_CHECKING:  # It needs the importer, which needs this class: `testbed.data` supplies it.
+        from_arrays: ClassVar[Callable[..., "Recording"]]
 
     @property
     def channels(self) -> int:

@@ -1,6 +1,7 @@
 """Decoders and their settings. scikit-learn and PyTorch load only when a decoder is built."""
 
 from testbed.decoders.base import Decoder
+from testbed.decoders.context import Context
 from testbed.decoders.grip.settings import GripSettings
 from testbed.decoders.presets import PRESETS
 from testbed.decoders.settings import DecoderSettings
@@ -10,6 +11,7 @@ from testbed.schemes.decision import Decision
 
 __all__ = [
     "PRESETS",
+    "Context",
     "Decision",
     "Decoder",
     "DecoderSettings",

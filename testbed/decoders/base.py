@@ -1,10 +1,12 @@
 """What the loop asks of a decoder."""
 
+import inspect
 from abc import ABC, abstractmethod
-from typing import Self
+from typing import Any, Self
 
 from testbed.arrays import Floats
 from testbed.data.recording import Recording
+from testbed.decoders.context import Context
 from testbed.decoders.state import DecoderState
 from testbed.errors import InputError, TestbedError
 from testbed.schemes import find_scheme
@@ -42,7 +44,7 @@ class Decoder(ABC):
         """
 
     def reset(self) -> None:  # noqa: B027
-        """Forget the stream so far: a new trial begins."""
+        """Forget the stream so far: a new trial begins. What it has learnt may stay."""
 
     @abstractmethod
     def step(self, emg: Floats, imu: Floats | None) -> Decision:
@@ -54,6 +56,13 @@ class Decoder(ABC):
 
         Returns:
             What the hand is to do.
+        """
+
+    def adapt(self, context: Context) -> None:  # noqa: B027
+        """Learn from the task. It is called after each `step`, but not in offline scoring.
+
+        Args:
+            context: what the task knows at this tick.
         """
 
     def score(self, recording: Recording) -> Scores:
@@ -89,3 +98,24 @@ class Decoder(ABC):
             f"{type(self).__name__} cannot be saved or loaded. "
             "Use a decoder that has export_state and restore_state."
         )
+
+
+def defines(decoder: object, method: str) -> bool:
+    """Whether it has an optional method of its own. A plug-in need not descend from `Decoder`."""
+    found = getattr(type(_unwrapped(decoder)), method, None)
+    return callable(found) and found is not getattr(Decoder, method)
+
+
+def adapts(decoder: object) -> bool:
+    """A plug-in may have a method of that name for a purpose of its own, with other arguments."""
+    if not defines(decoder, "adapt"):
+        return False
+    try:
+        inspect.signature(_unwrapped(decoder).adapt).bind(Context())
+    except TypeError:
+        return False
+    return True
+
+
+def _unwrapped(decoder: object) -> Any:
+    return getattr(decoder, "plugged_in", decoder)

@@ -1,4 +1,4 @@
-"""The decoder that is never wrong or late: a lower bound on the time that a task takes."""
+"""The decoder that is never wrong or late, as a reference for the others."""
 
 from collections.abc import Sequence
 from typing import Annotated, Self

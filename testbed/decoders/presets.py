@@ -6,7 +6,9 @@ from testbed.decoders.force.settings import ForceSettings
 from testbed.decoders.grip.settings import GripSettings
 from testbed.decoders.ideal import IdealSettings
 from testbed.decoders.proportional.settings import (
+    AdaptiveSettings,
     AmplitudeSettings,
+    PositionSettings,
     RampSettings,
     RegressionSettings,
 )
@@ -26,4 +28,6 @@ PRESETS: dict[str, DecoderSettings] = {
     "regression": RegressionSettings(),
     "lda-proportional": AmplitudeSettings(),
     "lda-ramp": RampSettings(),
+    "lda-adaptive": AdaptiveSettings(),
+    "position": PositionSettings(),
 }

@@ -36,6 +36,11 @@ class DecoderSettings(Settings):
         decoder: Decoder = pkgutil.resolve_name(self.decoder_class)(self)
         return decoder
 
+    @property
+    def keeps_state(self) -> bool:
+        """Whether a trial may leave a mark on its decoder. Any of a researcher's own may."""
+        return not type(self).__module__.startswith("testbed.")
+
     def with_usual_scheme(self, scheme: str) -> Self:
         """Settle the scheme, if these settings leave it open.
 

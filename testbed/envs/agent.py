@@ -5,8 +5,11 @@ from typing import Any
 from testbed.arrays import Floats
 from testbed.data.movements import without_effort
 from testbed.data.recording import REST
-from testbed.decoders import Decision, Decoder
+from testbed.decoders import Context, Decision, Decoder
+from testbed.decoders.base import adapts
 from testbed.decoders.ideal import IdealDecoder
+from testbed.decoders.plugins.checking import DecisionCheck
+from testbed.errors import InputError
 from testbed.hand import HandSettings
 from testbed.hand.grips import GRIPS
 from testbed.schemes import find_scheme
@@ -26,6 +29,8 @@ class Agent:
 
     Attributes:
         decision: the decoder's last.
+        adapts: whether the decoder does. Then call `act` on a trial's last observation too, which
+            has its outcome.
         unintended: grips begun in this trial that were not the user's latest movement; None under
             digit control, which has no grips.
     """
@@ -33,7 +38,11 @@ class Agent:
     def __init__(
         self, decoder: Decoder, hand: HandSettings, task: TaskSettings | None = None
     ) -> None:
-        self.decoder = decoder
+        self.decoder, self.adapts = decoder, adapts(decoder)
+        # The testbed's own decoders need no check, and its plug-ins have theirs.
+        foreign = not type(decoder).__module__.startswith("testbed.")
+        known = [*(task.directions or hand.model.grips)] if task else [*hand.model.grips]
+        self._check = DecisionCheck(decoder, known) if foreign else None
         self._scheme = scheme = find_scheme(decoder.scheme)
         self._controller: Controller
         if task and task.directions:
@@ -74,6 +83,10 @@ class Agent:
         self.decision = self.decoder.step(
             observation["emg"][:count], None if imu is None else imu[:count]
         )
+        if self._check and (problem := self._check.problem_with(self.decision)):
+            raise InputError(f"{type(self.decoder).__name__}: step {problem}.")
+        if self.adapts:
+            self.decoder.adapt(Context(info.get("helpful", ()), info.get("outcome")))
         self._controller.step_size = self.decoder.step_size
         duties = self._controller.step(self.decision)
         if intent != REST:

@@ -69,7 +69,7 @@ class Loop(gymnasium.Env[Observation, Floats]):
         trial = int(rng.integers(10**6)) if trial is None else trial
         self._tick, self._last_tick = 0, round(task.time_limit_s / self.plant.tick_s)
         self.plant.reset(task.scene(trial))
-        self.source.reset(task, trial, self.plant, rng)
+        self.source.reset(task, trial, options.get("earlier", 0), self.plant, rng)
         self._judge = task.judge(trial)
         if self.rig:
             self.rig.begin()
@@ -109,6 +109,7 @@ class Loop(gymnasium.Env[Observation, Floats]):
         if imu is not None:
             observation["imu"] = self._fitted(imu)
         info["scores"], info["outcome"] = self._judge.scores, outcome and outcome.value
+        info["helpful"] = self._judge.helpful
         info["time_s"] = round(self._tick * self.plant.tick_s, 6)
         return observation, info
 

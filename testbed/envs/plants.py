@@ -19,9 +19,11 @@ from testbed.schemes import find_scheme
 from testbed.sim.motors import Motors
 from testbed.sim.settings import PhysicsSettings
 from testbed.tasks.base import HandScene, HandTask
-from testbed.tasks.targets.settings import Target, TargetSettings
+from testbed.tasks.targets.settings import TargetSettings
+from testbed.tasks.targets.target import Target
 from testbed.timing import TICK_S
 from testbed.user.mind import Mind
+from testbed.user.positioning import Positioning
 from testbed.user.pursuit import Pursuit
 from testbed.user.sight import HandSight, Sight
 from testbed.user.skill import Skill
@@ -167,13 +169,12 @@ class Cursor(Plant):
 
     render_modes = ("rgb_array",)
 
-    def __init__(self, task: TargetSettings, recorded: Sequence[str]) -> None:
-        self._task, self._movements = task, task.movements_in(recorded)
-        self.axes = len(task.axes)
+    def __init__(self, task: TargetSettings) -> None:
+        self._task, self.axes, self.tick_s = task, len(task.axes), task.tick_s
+        self._steps = task.speeds * task.tick_s
 
     def reset(self, scene: Target) -> None:
-        self.target = scene
-        self.path: list[Floats] = [0 * scene.centre]
+        self.target, self.path = scene, [scene.start]
 
     def step(self, action: Floats) -> None:
         if action.shape != (self.axes,) or not np.isfinite(action).all():
@@ -181,17 +182,25 @@ class Cursor(Plant):
                 f"the action {action}. Give a number in [-1, 1] for each axis, as an Agent does "
                 "that was given the task."
             )
-        step = np.minimum(np.maximum(action, -1), 1) * (self._task.speed * TICK_S)
-        self.path.append(np.minimum(np.maximum(self.path[-1] + step, -1), 1))
+        target, action = self.target, np.minimum(np.maximum(action, -1), 1)
+        position: Floats
+        if self._task.control == "position":
+            ends = np.where(action > 0, target.high, target.low)
+            position = target.start + np.abs(action) * (ends - target.start)
+        else:
+            position = self.path[-1] + action * self._steps
+        self.path.append(np.minimum(np.maximum(position, target.low), target.high))
 
     def sight(self) -> Sight:
         return Sight(self.path[-1])
 
-    def skill(self, mind: Mind[Sight], scheme: str) -> Pursuit:
-        directions = {name: self._task.directions[name] for name in self._movements}
-        return Pursuit(mind, directions, (-1, 1), self._task.speed)
+    def skill(self, mind: Mind[Sight], scheme: str) -> Pursuit | Positioning:
+        task, limits = self._task, (self.target.low, self.target.high)
+        if task.control == "position":
+            return Positioning(mind, task.directions, limits)
+        return Pursuit(mind, task.directions, limits, task.speeds)
 
     def picture(self) -> Image:
         from testbed.tasks.targets.screen import draw_screen
 
-        return draw_screen(self.path, self.target, self._movements)
+        return draw_screen(self.path, self.target, self._task.movements)

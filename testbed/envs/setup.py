@@ -132,7 +132,7 @@ def able_schemes(kind: str) -> list[str]:
     """Those that can do a kind of task. The first is its usual one."""
     task = TASKS[kind]
     if issubclass(task, HandTask):
-        return [name for name, scheme in SCHEMES.items() if issubclass(scheme.skill, task.skill)]
+        return [name for name, scheme in SCHEMES.items() if task.suits(scheme.skill)]
     return [name for name in reversed(SCHEMES) if SCHEMES[name].moves_cursor]
 
 

@@ -39,8 +39,10 @@ class Source(ABC):
         """The thing that the user is busy with, and the phase, as far as they are known."""
 
     @abstractmethod
-    def reset(self, task: Task, trial: int, plant: Plant, rng: np.random.Generator) -> None:
-        """An episode begins, in a plant that has been set up for it."""
+    def reset(
+        self, task: Task, trial: int, earlier: int, plant: Plant, rng: np.random.Generator
+    ) -> None:
+        """An episode begins, with the plant set up for it, after `earlier` trials of this user."""
 
     @abstractmethod
     def react(self, sight: Sight | None) -> None:
@@ -78,15 +80,19 @@ class VirtualUser(Source):
     def activity(self) -> tuple[str, str]:
         return self._mind.activity
 
-    def reset(self, task: Task, trial: int, plant: Plant, rng: np.random.Generator) -> None:
+    def reset(
+        self, task: Task, trial: int, earlier: int, plant: Plant, rng: np.random.Generator
+    ) -> None:
         muscles_rng, mind_rng, plan_rng = rng.spawn(3)
         if practising := isinstance(task, Practice):
             self.habits = self._untrained()
         # What is learnt in a trial is lost with it, so that a seed gives the same trial.
         habits = self.habits if practising else deepcopy(self.habits)
         if self.muscles:
-            self.muscles.reset(muscles_rng, habits.rests, drifts=not practising)
-        self._mind: Mind[Any] = Mind(self.profile, habits, mind_rng, plant.sight(), practising)
+            self.muscles.reset(muscles_rng, habits.rests, None if practising else earlier)
+        self._mind: Mind[Any] = Mind(
+            self.profile, habits, mind_rng, plant.sight(), practising, plant.tick_s
+        )
         self._plan = task.plan(trial, plant.skill(self._mind, self.scheme), plan_rng)
 
     def react(self, sight: Sight | None) -> None:
@@ -123,9 +129,11 @@ class LiveStream(Source):
     def activity(self) -> tuple[str, str]:
         return self._prompter.activity if self._prompter else ("hand", "")
 
-    def reset(self, task: Task, trial: int, plant: Plant, rng: np.random.Generator) -> None:
+    def reset(
+        self, task: Task, trial: int, earlier: int, plant: Plant, rng: np.random.Generator
+    ) -> None:
         if self._prompter:
-            self._prompter.reset(task, trial, plant, rng)
+            self._prompter.reset(task, trial, earlier, plant, rng)
 
     def react(self, sight: Sight | None) -> None:
         if self._prompter:

@@ -16,7 +16,7 @@ from testbed.envs.setup import NO_LIVE_STRESS, Setup, able_schemes, read_setup
 from testbed.envs.sources import LiveStream, Source, VirtualUser
 from testbed.errors import InputError
 from testbed.live.rig import Rig
-from testbed.tasks import make_task
+from testbed.tasks import TASKS, make_task
 from testbed.tasks.base import HandTask, ScoredTask, Task
 from testbed.tasks.practice import Practice
 from testbed.user.habits import Habits
@@ -59,7 +59,7 @@ class VirtualEnv(Loop, EzPickle):
         setup = scenario if isinstance(scenario, Setup) else read_setup(scenario or self.kind)
         if setup.task.kind != self.kind:
             raise InputError(f"this environment needs a {self.kind} task, not {setup.task.kind}.")
-        self.setup, self.render_mode, task = setup, render_mode, make_task(setup.task)
+        self.setup, self.render_mode = setup, render_mode
         EzPickle.__init__(self, setup, recording, render_mode, scheme=scheme, rig=rig)
         scheme = scheme or able_schemes(self.kind)[0]
         movements = setup.movements_for(scheme)
@@ -70,19 +70,21 @@ class VirtualEnv(Loop, EzPickle):
             self.user = VirtualUser(setup.user.model_copy(update=_PROMPTING), scheme, movements)
             source = LiveStream(rig, self.user)
         else:
-            fold = _first_fold(setup, recording or task.recording)
+            fold = _first_fold(setup, recording or TASKS[self.kind].recording)
             self._train, movements = fold.train, fold.held_out.movements
             require_movements(fold.held_out, setup.movements_for(scheme, movements))
             own = [side for side in (fold.train, fold.held_out) if side.name == fold.held_out.name]
-            muscles = Muscles(fold.held_out, setup.user, setup.stress, repetition_spread(own))
+            spread = repetition_spread(own)
+            muscles = Muscles(fold.held_out, setup.user, setup.stress, spread, setup.task.tick_s)
             source = self.user = VirtualUser(setup.user, scheme, movements, muscles)
+        task = make_task(setup.task.for_recording(movements))
         plant: Plant
         if isinstance(task, HandTask):
             plant = SimulatedHand(setup.hand, setup.physics, task, render_mode, rig)
         elif render_mode == "human":
             raise InputError("the target test has no window. Film it with --video instead.")
         else:
-            plant = Cursor(task.settings, movements)
+            plant = Cursor(task.settings)
         super().__init__(plant, source, task, rig)
 
     def __getstate__(self) -> dict[str, Any]:

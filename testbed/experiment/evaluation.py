@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
+from testbed.arguments import checked
 from testbed.data.splits import Fold
 from testbed.decoders import SavedDecoder
 from testbed.decoders.storage.training import fingerprint
 from testbed.errors import InputError
 from testbed.experiment.execution.batches import Subject, working_on
 from testbed.experiment.execution.local import run_in_processes, usable_jobs
-from testbed.experiment.fitting import fit_decoder, level_warnings, offline_folds
+from testbed.experiment.fitting import fit_decoder, level_warnings, offline_folds, score_decoder
 from testbed.experiment.plan import Plan
 from testbed.experiment.runs.captions import origin
 from testbed.experiment.runs.display import frame_of, html_table
@@ -87,6 +88,7 @@ class Evaluation:
         return html_table(self.caption, self._table(), notes)
 
 
+@checked
 def evaluate(
     plan: Plan,
     *,
@@ -174,7 +176,7 @@ def _score_fold(fit: tuple[Subject, str, int]) -> ScoreRow:
         fold = folds_of(subject)[number]
         decoder = fit_decoder(scenario.decoders[name], fold.train, scenario)
         test = fold.held_out
-        scores = decoder.score(test)
+        scores = score_decoder(decoder, test, scenario)
     notes = (*test.notes, *decoder.notes, *level_warnings(scenario, fold))
     return ScoreRow(recording, name, scores, test.synthetic, (test.repetitions,), notes)
 

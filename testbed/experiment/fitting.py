@@ -17,9 +17,11 @@ from testbed.decoders.storage.training import Training, fingerprint
 from testbed.emg.levels import mismatch, resting_levels
 from testbed.envs.setup import able_schemes
 from testbed.errors import InputError, mendable
+from testbed.experiment.execution.seeding import seeded_globals
 from testbed.experiment.mending import mends_for
 from testbed.experiment.scenario import DecoderChoice, Scenario
 from testbed.schemes import find_scheme
+from testbed.scoring.scores import Scores
 
 PIECE_S = 0.4
 WARNING = "warning: "  # A note that begins so is also told before the run.
@@ -155,12 +157,19 @@ def fit_decoder(choice: DecoderChoice, train: Recording, scenario: Scenario) -> 
 
     A saved decoder stays as it was trained.
     """
-    if choice.saved:
-        return choice.saved.build()
     if choice.shuffle_labels:
         window_s = choice.settings.window_s if isinstance(choice.settings, FrontEndSettings) else 0
         train = shuffle_labels(train, max(PIECE_S, 1.5 * window_s), scenario.seed)
-    return _suited(choice, scenario).build().fit(cut_out(train))
+    with seeded_globals(scenario.seed):
+        if choice.saved:
+            return choice.saved.build()
+        return _suited(choice, scenario).build().fit(cut_out(train))
+
+
+def score_decoder(decoder: Decoder, held_out: Recording, scenario: Scenario) -> Scores:
+    """Offline. Streaming may change a decoder that keeps state, so give one that is spare."""
+    with seeded_globals(scenario.seed):
+        return decoder.score(held_out)
 
 
 def live_decoder(

@@ -4,7 +4,7 @@ import gc
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +16,14 @@ from testbed.envs.loop import Loop
 from testbed.envs.operated import operated_loop
 from testbed.envs.rehearsal import troubles_of
 from testbed.errors import InputError, TestbedError
-from testbed.experiment.execution.batches import Batch, inspect_subject, prepared
+from testbed.experiment.execution.batches import Participant, inspect_subject, working_on
 from testbed.experiment.execution.trial import Ending, Trial, play
 from testbed.experiment.fitting import WARNING, live_decoder
 from testbed.experiment.plan import Plan
 from testbed.experiment.runs.captions import kind_of_emg
 from testbed.experiment.runs.folder import require_empty
 from testbed.experiment.runs.reading import Entry
-from testbed.experiment.runs.results import Note, RecordingFacts, Results, TrialResult
+from testbed.experiment.runs.results import Note, RecordingFacts, Results
 from testbed.experiment.runs.trace import Tracer
 from testbed.experiment.runs.writing import RunWriter
 from testbed.live.connect import connect
@@ -104,10 +104,13 @@ class LiveRun:
 
         def turns() -> _Turns:
             for subject, facts in zip(subjects, self._facts, strict=True):
+                users: dict[tuple[str, int | None], Participant] = {}
                 for trial, decoder in self._schedule(len(facts.held_out)):
-                    batch = Batch(subject, decoder, trial.fold, (trial,))
-                    with prepared(batch, self._render_mode, rig) as (env, agent):
-                        yield _Turn(facts, decoder, trial, env, agent)
+                    if (key := (decoder, trial.user)) not in users:
+                        with working_on(f"{facts.name}, {decoder}"):
+                            users[key] = Participant(subject, decoder, trial, facts.checksum)
+                    with users[key].environment(self._render_mode, rig) as env:
+                        yield _Turn(facts, decoder, trial, env, users[key].agent)
 
         return turns()
 
@@ -214,15 +217,8 @@ class LiveRun:
 
     def _keep(self, turn: _Turn, ending: Ending, rig: Rig, tracer: Tracer) -> None:
         facts, trial = turn.recording, turn.trial
-        result = TrialResult(
-            facts.name,
-            turn.decoder,
-            trial.number,
-            **asdict(ending),
-            fold=trial.fold,
-            synthetic=facts.synthetic,
-            live=rig.report(),
-        ).capped(self._scenario.task.time_limit_s)
+        result = ending.result(facts.name, turn.decoder, trial, facts.synthetic)
+        result = replace(result, live=rig.report()).capped(self._scenario.task.time_limit_s)
         notes = [Note(facts.name, turn.decoder, text) for text in turn.agent.decoder.notes]
         traces = [] if tracer.is_empty else [tracer.finish().to_bytes()]
         assert self._writer is not None

@@ -10,6 +10,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from testbed.arguments import checked
 from testbed.config import Document
 from testbed.data import Recording, RecordingSource, find_recordings
 from testbed.data.datasets.catalogue import bundled_recipes, public_sets
@@ -69,6 +70,7 @@ class Plan:
         return len(self.sources) * len(self.scenario.decoders) * self.scenario.trials
 
 
+@checked
 def load_plan(
     name_or_path: str | Path | Scenario,
     *,
@@ -83,12 +85,13 @@ def load_plan(
     source: str | None = None,
     can_interface: str | None = None,
     can_channel: str | None = None,
+    users: int | None = None,
 ) -> Plan:
     """Read and check a scenario, with changes.
 
     Args:
         name_or_path: a bundled scenario's name, a YAML file, or a `Scenario`.
-        recordings, decoders, plugins, trials, seed, user: as for `testbed.simulate`.
+        recordings, decoders, plugins, trials, users, seed, user: as for `testbed.simulate`.
         changes: each as `KEY=VALUE`, like `--set`. They are applied last.
         backend: `sim`, or `can` for a real hand.
         source: `replay`, or `lsl` for live EMG.
@@ -98,7 +101,7 @@ def load_plan(
         The plan. No recording has been read yet.
     """
     flags = {"trials": trials, "seed": seed, "user": user, "backend": backend, "source": source}
-    flags |= {"can.interface": can_interface, "can.channel": can_channel}
+    flags |= {"users": users, "can.interface": can_interface, "can.channel": can_channel}
     made = [Change(k, v, f"--{k.replace('.', '-')} {v}") for k, v in flags.items() if v is not None]
     if as_list(recordings):
         made.append(Change("recordings", recordings, "--recording"))

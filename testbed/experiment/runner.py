@@ -8,6 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from testbed.arguments import checked
 from testbed.envs.rehearsal import troubles_of
 from testbed.errors import InputError
 from testbed.experiment.execution.batches import Batch, Subject, inspect_subject, run_batch
@@ -23,9 +24,11 @@ if TYPE_CHECKING:
     from testbed.experiment.execution.cluster import Cluster
 
 
-BATCH_TRIALS = 10  # Enough to be worth a fit and the practice, and few enough to show progress.
+BATCH_TRIALS = 10  # Enough to be worth a fit, and few enough to show progress.
+LONGEST_BATCH_S = 750  # Of time limits. Each batch repeats its users' practice.
 
 
+@checked
 def run(
     plan: Plan,
     *,
@@ -108,19 +111,27 @@ def _workers(jobs: int | None, units: int, scheduler: str | None) -> "LocalWorke
 def _batches(
     subject: Subject, recording: RecordingFacts, earlier: Sequence[TrialResult], traced: bool
 ) -> Iterator[Batch]:
-    """Of the trials that are still to be run."""
+    """Of the virtual users who have trials still to run."""
     scenario, folds = subject.scenario, len(recording.held_out)
     trials = [Trial.numbered(number, folds, scenario) for number in range(scenario.trials)]
-    done = {(t.decoder, t.trial) for t in earlier if t.recording == recording.name}
+    users = [trials[user :: scenario.users] for user in range(min(scenario.users, len(trials)))]
     # Fold by fold, so that a decoder that cannot be fitted is met early. `ideal` needs neither a
     # fit nor practice, so its short batches come last, to fill the time until the others end.
     pairs = product(range(folds), scenario.decoders)
     for fold, decoder in sorted(
         pairs, key=lambda p: not scenario.decoders[p[1]].settings.reads_emg
     ):
-        left = [t for t in trials if t.fold == fold and (decoder, t.number) not in done]
-        count = math.ceil(len(left) / BATCH_TRIALS)
+        stored = frozenset(
+            t.trial for t in earlier if (t.recording, t.decoder) == (recording.name, decoder)
+        )
+        series = users[fold::folds]
+        if not scenario.decoders[decoder].settings.keeps_state:  # Any trial can be played alone.
+            most = math.ceil(LONGEST_BATCH_S / scenario.task.time_limit_s)
+            series = [[t for t in own if t.number not in stored] for own in series]
+            series = [own[at : at + most] for own in series for at in range(0, len(own), most)]
+        left = [own for own in series if not stored >= {t.number for t in own}]
+        count = min(len(left), math.ceil(sum(map(len, left)) / BATCH_TRIALS))
         for first in range(count):
-            some = tuple(left[first::count])
-            scored = traced and some[0].number == fold  # With the fold's first trial.
-            yield Batch(subject, decoder, fold, some, traced=traced, scored=scored)
+            some = tuple(trial for own in left[first::count] for trial in own)
+            scored = traced and some[0].number == fold and fold not in stored
+            yield Batch(subject, decoder, some, recording.checksum, stored, traced, scored)

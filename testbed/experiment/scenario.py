@@ -24,6 +24,7 @@ from testbed.errors import InputError, unknown_name
 
 FORMAT = 1
 MAX_TRIALS = 10_000
+DEFAULT_USERS = 8  # The fewest with which every pair of four decoders can be tested.
 DEFAULT_DECODERS = ("ideal", "lda", "lda-vote", "rda-reject", "two-sensor")
 
 Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
@@ -102,8 +103,9 @@ class Scenario(Setup):
     """A set-up, with the recordings and decoders to try in it.
 
     Attributes:
-        format, description, recordings, fit_on, held_out, movements, decoders, trials, seed: the
+        format, description, recordings, fit_on, held_out, movements, decoders, trials, users: the
             scenario's keys of these names.
+        seed: of every trial's random streams.
     """
 
     format: int = Field(default=FORMAT, ge=1, le=FORMAT)
@@ -118,6 +120,7 @@ class Scenario(Setup):
         }
     )
     trials: int = Field(default=6, ge=1, le=MAX_TRIALS)
+    users: int = Field(default=DEFAULT_USERS, ge=1, le=MAX_TRIALS)
     seed: int = Field(default=0, ge=0)
 
     @model_validator(mode="before")

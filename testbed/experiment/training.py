@@ -6,6 +6,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from testbed.arguments import checked
 from testbed.data import Recording
 from testbed.data.splits import folds
 from testbed.decoders import Decoder, save_decoder
@@ -37,6 +38,7 @@ class Trained:
     held_out: Recording | None
 
 
+@checked
 def train(
     recording: Recording | str | Path,
     out: str | Path,

@@ -13,15 +13,16 @@ capped time. `mean`, `interval`, `difference`, `by_recording` and the tests are 
         label (empty for a run on its own), values: {swept key: value}, user, time_limit_s
         stress: {key: value}; measure: {name, heading, more_is_better, winning}
         synthetic, recordings: [{name, synthetic}]; headline: [sentence]
-        unit: "subject" or "trial"; units: how many; notes: [sentence]
+        unit: "subject", "virtual user" or "trial"; units: how many; notes: [sentence]
         decoders, best first:
-            decoder, bound (true for `ideal`), trials, capped_time_s, interval_s,
+            decoder, reference (true for `ideal`), bound (the same, but false with a cursor),
+            trials, capped_time_s, interval_s, by_trial: [mean of the users' first, second, ...],
             completion_rate, median_time_s (of completed trials, or null),
             mean, interval, by_recording, by_recording_s: {recording: mean}, times_s: [each trial's]
         pairs, `first` being the better ranked:
             first, second, units, ties, difference, difference_s (first less second), interval,
             interval_s, units_needed (null if a test can pass),
-            tested (false with a bound), p, p_holm (null if not tested), clear,
+            tested (false with a reference), p, p_holm (null if not tested), clear,
             verdict: "NAME is faster", "NAME moves more blocks", "no clear difference",
                 "cannot be tested yet" or "not tested"
         time_loss:

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from testbed.arrays import Floats
 from testbed.experiment import StoredRun, TrialResult
-from testbed.experiment.execution.trial import variation_of
+from testbed.experiment.execution.trial import stored_variation
 from testbed.experiment.runs.trace import Trace
 from testbed.scoring.scores import Confusion, Scores, merge_scores
 from testbed.tasks import read_task
-from testbed.tasks.targets.settings import Target, TargetSettings
+from testbed.tasks.targets.settings import TargetSettings
+from testbed.tasks.targets.target import Target
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,6 @@ class Reach:
     run: StoredRun
     trial: TrialResult
     target: Target
-
-    def path(self) -> Floats | None:
-        trace = self.run.trace(self.trial)
-        return trace.cursor if trace else None
 
 
 class Details:
@@ -69,8 +65,7 @@ class Details:
         found = defaultdict(list)
         for decoder, run, trial in self._trials():
             if isinstance(task := tasks.get(id(run)), TargetSettings):
-                facts = next(r for r in run.manifest.recordings if r.name == trial.recording)
-                variation = variation_of(trial.trial, len(facts.held_out), task.variations)
+                variation = stored_variation(run, trial, task.variations)
                 found[decoder].append(Reach(run, trial, task.target(variation)))
         return {
             row["decoder"]: found[row["decoder"]]
@@ -94,7 +89,7 @@ class Details:
 
     def example(self) -> Example | None:
         """A middling trial of the best real decoder; if possible, one with a mistake mended."""
-        for row in sorted(self._ranking, key=lambda row: row["bound"]):
+        for row in sorted(self._ranking, key=lambda row: row["reference"]):
             own = [(run, trial) for name, run, trial in self._trials() if name == row["decoder"]]
             completed = [(run, trial) for run, trial in own if trial.outcome == "completed"]
             mended = [(run, trial) for run, trial in completed if trial.unintended]
@@ -106,7 +101,7 @@ class Details:
                 if not pool:
                     continue
                 run, trial = sorted(pool, key=lambda pair: pair[1].time_s)[(len(pool) - 1) // 2]
-                if trace := run.trace(trial):
+                if trace := run.intact_trace(trial):
                     reason = f"the median time among this decoder's {kind} ({len(pool)} in all)"
                     return Example(run, row["decoder"], trial, trace, reason)
         return None
@@ -117,7 +112,7 @@ class Details:
         cause = mode(trial.cause for _, trial in own) if own else None
         pool = sorted((pair for pair in own if pair[1].cause == cause), key=lambda p: p[1].time_s)
         for run, trial in pool[len(pool) // 2 :]:
-            if trace := run.trace(trial):
+            if trace := run.intact_trace(trial):
                 return Example(run, decoder, trial, trace, str(cause))
         return None
 

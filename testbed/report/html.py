@@ -25,7 +25,7 @@ from testbed.report.figures.gallery import Gallery, Picture, data_address
 from testbed.report.figures.targets import difficulty_figure, paths_figure
 from testbed.report.figures.theme import Theme, label
 from testbed.report.figures.timeline import timeline_figure
-from testbed.report.figures.trends import MEASURES, curve_figure, offline_figure
+from testbed.report.figures.trends import MEASURES, curve_figure, learning_figure, offline_figure
 from testbed.report.stats.causes import KINDS
 from testbed.report.stats.prediction import OF_POSTERIORS
 from testbed.tasks.base import Measure
@@ -63,10 +63,13 @@ class _Page:
         self._scores = [details.task_scores() for details in self._details]
         # In the scenario's order, so that a colour does not depend on the ranking.
         decoders = [name for run in document["runs"] for name in run["decoders"].values()]
-        bounds = frozenset(
-            row["decoder"] for group in self._groups for row in group["decoders"] if row["bound"]
+        references = frozenset(
+            row["decoder"]
+            for group in self._groups
+            for row in group["decoders"]
+            if row["reference"]
         )
-        self._theme = Theme(tuple(dict.fromkeys(decoders)), _origin(self._groups), bounds)
+        self._theme = Theme(tuple(dict.fromkeys(decoders)), _origin(self._groups), references)
 
     def sections(self) -> dict[str, Any]:
         curves = self._document["curves"]
@@ -95,11 +98,12 @@ class _Page:
                 drawings["times"] = times.distribution_figure
             if group["time_loss"]["decoders"]:
                 drawings["loss"] = times.loss_figure
+            if len(group["decoders"][0]["by_trial"]) > 1:
+                drawings["learning"] = learning_figure
             if len(group["recordings"]) > 1:
                 drawings["subjects"] = times.subjects_figure
             figures = {name: draw(theme, group) for name, draw in drawings.items()}
             if reaches := self._details[place].reaches():
-                figures.pop("loss", None)  # Its parts are those of a hand.
                 figures["paths"] = paths_figure(theme, reaches)
                 figures["difficulty"] = difficulty_figure(theme, reaches)
             for score in (OF_POSTERIORS, "cross_entropy") if offline else ():

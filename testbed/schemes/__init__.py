@@ -4,6 +4,7 @@ from testbed.errors import InputError, unknown_name
 from testbed.schemes.base import Scheme
 from testbed.schemes.digits import DigitScheme
 from testbed.schemes.grip import GripScheme
+from testbed.schemes.position import PositionScheme
 from testbed.schemes.proportional import ProportionalScheme
 from testbed.schemes.two_site import TwoSiteScheme
 
@@ -13,6 +14,7 @@ SCHEMES: dict[str, Scheme] = {
     "digits": DigitScheme(),
     "two-site": TwoSiteScheme(),
     "proportional": ProportionalScheme(),
+    "position": PositionScheme(),
 }
 
 

@@ -37,12 +37,14 @@ class Scheme(ABC):
 
     Attributes:
         skill: how the user works it.
+        fields: those of a `Decision` that its controller reads.
         has_grips: its controller begins whole grips, so unintended ones can be counted.
         names_movements: a decoder can ask only for the movements among its `classes`.
         moves_cursor: its decisions have `strengths`.
     """
 
     skill: ClassVar[type[Skill]]
+    fields: ClassVar[tuple[str, ...]]
     has_grips: ClassVar[bool] = True
     names_movements: ClassVar[bool] = False
     moves_cursor: ClassVar[bool] = False

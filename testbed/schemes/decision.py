@@ -22,7 +22,8 @@ class Decision:
         digits: scheme "digits": for each of the six, 1 to close, -1 to open, 0 to stall.
         drive: scheme "two-site": from -1, open at full speed, to 1, close.
         switch: scheme "two-site": step to the next grip. True for one tick per co-contraction.
-        strengths: scheme "proportional": by movement, how strongly it is meant, from 0 to 1.
+        strengths: by movement, how strongly it is meant, from 0 to 1. That sets its speed under
+            scheme "proportional", and how far it closes its digits under "position".
     """
 
     grip: str | None = None

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from testbed.hand.grips import GRIPS
 from testbed.hand.model import HandModel
 from testbed.sim.props import Prop
 from testbed.sim.viewing.camera import Camera
+from testbed.timing import TICK_S
 from testbed.user.mind import Doing
 from testbed.user.skill import Skill
 
@@ -59,7 +60,13 @@ class Cause:
 
 
 class Judge:
-    """The judge of one trial. This one sees no goal, and lets the time run out."""
+    """The judge of one trial. This one sees no goal, and lets the time run out.
+
+    Attributes:
+        helpful: the movements that would now bring the trial nearer its end.
+    """
+
+    helpful: tuple[str, ...] = ()
 
     @property
     def mishap(self) -> Cause | None:
@@ -108,6 +115,15 @@ class TaskSettings(Settings):
     def directions(self) -> Mapping[str, tuple[float, ...]] | None:
         """For a task with a cursor and no hand: the way that each movement pushes it."""
         return None
+
+    @property
+    def tick_s(self) -> float:
+        """The time between two decisions."""
+        return TICK_S
+
+    def for_recording(self, recorded: Sequence[str]) -> Self:
+        """With any choice between movements settled."""
+        return self
 
     @property
     def grips(self) -> dict[tuple[str, ...], str]:
@@ -202,14 +218,17 @@ class HandScene:
 
 class HandTask(ScoredTask):
     """Attributes:
-    skill: a scheme can do the task if its skill is one of these.
     props, start_pose: the scene at the start of every trial.
     """
 
-    skill: ClassVar[type] = Skill
     camera: Camera = Camera()
     start_pose: Floats
     props: Mapping[str, Prop]
+
+    @staticmethod
+    def suits(skill: type[Skill]) -> bool:
+        """Whether a scheme with this skill can do it."""
+        return skill.grasps
 
     def scene(self, trial: int) -> HandScene:
         return HandScene(self.props, self.start_pose)

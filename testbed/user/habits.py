@@ -36,6 +36,7 @@ class Habits:
     effects: for each movement, how each digit really goes, beside the one that goes farthest.
     misses: for each movement, how far from its aim it lately left the hand.
     graded: for each movement and level of effort, the speed that it gave and the stray speed.
+    gains: under position control, the share of the range that each gives at the usual effort.
     pairs: for two movements, how much of their speeds they keep when made at once.
     lag_ticks: how long after a change of effort the speed changes.
     answer_s: the soonest that it has seen the hand answer.
@@ -52,6 +53,7 @@ class Habits:
     effects: dict[str, Floats] = field(default_factory=dict)
     misses: dict[str, float] = field(default_factory=dict)
     graded: dict[str, Floats] = field(default_factory=dict)
+    gains: dict[str, float] = field(default_factory=dict)
     pairs: dict[frozenset[str], float] = field(default_factory=dict)
     lag_ticks: float = 1.0
     answer_s: float = math.inf

@@ -59,18 +59,23 @@ class Mind(Generic[Seen]):
         rng: np.random.Generator,
         sight: Seen,
         practising: bool = False,
+        tick_s: float = TICK_S,
     ) -> None:
+        self.tick_s = tick_s
         self.profile, self.habits, self._practising = profile, habits, practising
         self.intent = self._tried = Intent()
         self.activity = ("", "")
         reaction_s = profile.reaction_s * rng.lognormal(0, profile.reaction_spread)
-        self.reaction_ticks = max(1, ticks(reaction_s))
+        self.reaction_ticks = max(1, self.ticks(reaction_s))
         self._sights = deque([sight], maxlen=self.reaction_ticks + 1)
-        self._rested_ticks = ticks(profile.pause_s)
+        self._rested_ticks = self.ticks(profile.pause_s)
         self._seed = int(rng.integers(2**63))
         self._streams: dict[str, np.random.Generator] = {}
-        self._rests: deque[int | None] = deque(maxlen=self.reaction_ticks + ticks(CAUSE_S))
+        self._rests: deque[int | None] = deque(maxlen=self.reaction_ticks + self.ticks(CAUSE_S))
         self._settled: Floats | None = None
+
+    def ticks(self, duration_s: float) -> int:
+        return ticks(duration_s, self.tick_s)
 
     @property
     def seen(self) -> Seen:
@@ -80,7 +85,7 @@ class Mind(Generic[Seen]):
     @property
     def felt(self) -> Seen:
         """A later state, for its contacts alone: a jolt in the socket is quicker than sight."""
-        return self._sights[max(0, len(self._sights) - 1 - ticks(TOUCH_S))]
+        return self._sights[max(0, len(self._sights) - 1 - self.ticks(TOUCH_S))]
 
     def look(self, sight: Seen, stretch: int | None = None) -> None:
         """`stretch` is the one of rest that the muscles were in, if any."""
@@ -100,7 +105,7 @@ class Mind(Generic[Seen]):
     def contract(self, movement: str, attempt: int, effort: float | None = None) -> Doing[None]:
         """Begin a contraction, after a pause if the last one has only just ended."""
         self.relax()
-        while self._rested_ticks < ticks(self.profile.pause_s):
+        while self._rested_ticks < self.ticks(self.profile.pause_s):
             yield
         recorded = nearest_effort(movement, effort or USUAL_EFFORT, self.habits.movements)
         self.intent = self._tried = Intent(recorded, attempt, self._way_of(recorded))
@@ -138,7 +143,7 @@ class Mind(Generic[Seen]):
         return worth * (1.15 - self.habits.mastery(recorded)) ** 2
 
     def wait(self, duration_s: float) -> Doing[None]:
-        yield from self.wait_ticks(ticks(duration_s))
+        yield from self.wait_ticks(self.ticks(duration_s))
 
     def wait_ticks(self, count: int) -> Doing[None]:
         for _ in range(count):
@@ -150,9 +155,9 @@ class Mind(Generic[Seen]):
 
     def time_to(self, sign: Callable[[Seen], bool], limit_s: float) -> Doing[float | None]:
         """After how long the sign was seen; None if not in time."""
-        for waited in range(ticks(limit_s)):
+        for waited in range(self.ticks(limit_s)):
             if sign(self.seen):
-                return waited * TICK_S
+                return waited * self.tick_s
             yield
         return limit_s if sign(self.seen) else None
 
@@ -176,14 +181,14 @@ class Mind(Generic[Seen]):
         return min(self.habits.answer_s + OVERDUE_S, self.profile.patience_s)
 
     def note_answer(self, waited_s: float) -> None:
-        if self._learns and waited_s > self.reaction_ticks * TICK_S:  # Any sooner is chance.
+        if self._learns and waited_s > self.reaction_ticks * self.tick_s:  # Any sooner is chance.
             self.habits.answer_s = min(self.habits.answer_s, waited_s)
 
     def promptness(self, waited_s: float | None) -> float:
         """The success of a contraction that was answered rightly after so long, or never."""
         if waited_s is None:
             return 0.0
-        late_s = max(0.0, waited_s - self.reaction_ticks * TICK_S)
+        late_s = max(0.0, waited_s - self.reaction_ticks * self.tick_s)
         return 1 - 0.5 * min(late_s / self.profile.patience_s, 1)
 
     @property
@@ -198,7 +203,7 @@ class Mind(Generic[Seen]):
 
     def _watch(self, settled: Floats) -> None:
         """A hand that moves unasked does so because of the last release, or of the rest."""
-        causes = list(self._rests)[: ticks(CAUSE_S)]
+        causes = list(self._rests)[: self.ticks(CAUSE_S)]
         moved = bool(np.abs(self.seen.position - settled).max() > VISIBLE)
         if moved:
             self._settled = None

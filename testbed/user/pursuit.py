@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from testbed.arrays import Floats
-from testbed.timing import TICK_S, ticks
 from testbed.user.mind import Doing, Mind
 
 LEVELS = np.array([0.1, 0.25, 0.5, 0.75, 1.0])  # Of the most effort: those that are practised.
@@ -27,34 +26,39 @@ class Pursuit:
 
     Args:
         directions: for each movement, the unit vector along which it pushes.
-        limits: of every axis.
-        top_speed: in a second: what the user expects of its usual effort, before it has practised.
+        limits: the lowest and the highest place on each axis.
+        top_speeds: by axis, what the user expects of its usual effort, before it has practised.
+            It measures every distance in these, and so in seconds.
     """
 
     def __init__(
         self,
         mind: Mind[Any],
         directions: Mapping[str, Sequence[float]],
-        limits: tuple[float, float],
-        top_speed: float,
+        limits: tuple[Floats, Floats],
+        top_speeds: Floats,
     ) -> None:
-        self.mind, self._habits, self._limits = mind, mind.habits, limits
+        self.mind, self._habits, self._top_speeds = mind, mind.habits, top_speeds
+        self._limits = limits[0] / top_speeds, limits[1] / top_speeds
         self._names = list(directions)
         self._directions = np.array(list(directions.values()), float)
-        self._untried = np.array(
-            [np.minimum(LEVELS * mind.ceiling, 1) * top_speed, 0 * LEVELS, 0 * LEVELS]
-        )
+        self._untried = np.array([np.minimum(LEVELS * mind.ceiling, 1), 0 * LEVELS, 0 * LEVELS])
+
+    @property
+    def _seen(self) -> Floats:
+        return np.asarray(self.mind.seen.position / self._top_speeds)
 
     def keep_on(self, offset: Offset) -> Doing[None]:
         """`offset` gives, for a position, the way to the target and its length in radii."""
         mind, habits = self.mind, self._habits
         curves = [self._curve(name) for name in self._names]
         late_ticks = mind.reaction_ticks + max(1, round(habits.lag_ticks))
-        unseen = deque([0 * mind.seen.position], maxlen=late_ticks)
+        unseen = deque([0 * self._seen], maxlen=late_ticks)
         active: list[int] = []
         urge, nearest, waited = 1.0, np.inf, 0
         while True:
-            gaps, radii = offset(mind.seen.position + sum(unseen))
+            gaps, radii = offset((self._seen + sum(unseen)) * self._top_speeds)
+            gaps = gaps / self._top_speeds
             along = self._directions @ gaps
             active = self._choose(along, active) if radii > (ARRIVED if active else STRAYED) else []
             # Where nothing comes of it, the user pushes harder, and then tries another way.
@@ -62,7 +66,7 @@ class Pursuit:
             gained = seen_radii < nearest - 0.1 or seen_radii < 1
             nearest, waited = (seen_radii, 0) if gained else (nearest, waited + 1)
             urge = max(1.0, urge * (1.1 if waited > late_ticks + 2 else 0.9))
-            if waited > late_ticks + ticks(STUCK_S):
+            if waited > late_ticks + mind.ticks(STUCK_S):
                 mind.rate(0)
                 active, nearest, waited = [], seen_radii, 0
             strengths, step = {}, 0 * gaps
@@ -71,17 +75,19 @@ class Pursuit:
                 wanted = min(urge * along[index] / mind.profile.closing_s, speeds.max())
                 best = int((np.abs(speeds - wanted) + strays + (speeds < wanted / 4)).argmin())
                 strengths[self._names[index]] = float(STRENGTHS[best]) * mind.ceiling
-                step = step + self._directions[index] * speeds[best] * TICK_S
+                step = step + self._directions[index] * speeds[best] * self.mind.tick_s
             mind.push(strengths)
             unseen.append(step)
             yield
 
     def practise(self, rng: np.random.Generator) -> Doing[None]:
         """Hold each movement at each level of effort, and now and then two at once."""
-        middle = sum(self._limits) / 2
+        middle = (self._limits[0] + self._limits[1]) / 2
         for drill in count():
-            inwards = self._directions @ (middle - self.mind.seen.position)
-            free = np.flatnonzero(inwards > -0.1 * (middle - self._limits[0]))
+            inwards = self._directions @ (middle - self._seen)
+            free = np.flatnonzero(
+                inwards > -0.1 * np.abs(self._directions) @ (middle - self._limits[0])
+            )
             tries = np.array([self._known(self._names[index])[2] for index in free])
             # The strongest first, and then whichever it knows least.
             least = (tries - 0.5 * LEVELS + 0.2 * rng.random(tries.shape)).argmin()
@@ -132,7 +138,7 @@ class Pursuit:
                 speed / max(speed + 2 * stray, 1e-9) * min(1, 3 * speed / max(top, 1e-9))
             )
         if speed > max(top / 2, 2 * stray, 1e-3):
-            lag_ticks = np.clip(coasted @ direction / (speed * TICK_S), 0, 30)
+            lag_ticks = np.clip(coasted @ direction / (speed * self.mind.tick_s), 0, 30)
             habits.lag_ticks += 0.2 * (lag_ticks - habits.lag_ticks)
 
     def _try_pair(self, pair: list[int]) -> Doing[None]:
@@ -148,20 +154,22 @@ class Pursuit:
         direction = self._directions[indices].sum(0)
         mind.push({self._names[index]: float(strength) * mind.ceiling for index in indices})
         yield from mind.wait_ticks(mind.reaction_ticks)
-        path, ahead = [mind.seen.position], mind.reaction_ticks + round(self._habits.lag_ticks) + 2
-        for _ in range(ticks(DRILL_S) - mind.reaction_ticks):
+        path, ahead = [self._seen], mind.reaction_ticks + round(self._habits.lag_ticks) + 2
+        for _ in range(max(1, mind.ticks(DRILL_S) - mind.reaction_ticks)):
             yield
-            path.append(mind.seen.position)
-            soon = (path[-1] + (path[-1] - path[-2]) * ahead)[direction != 0]
-            if soon.min() < low - 1e-3 or soon.max() > high + 1e-3:
+            path.append(self._seen)
+            soon = path[-1] + (path[-1] - path[-2]) * ahead
+            if ((soon < low - 1e-3) | (soon > high + 1e-3))[direction != 0].any():
                 break
         mind.push({})
         for _ in range(mind.reaction_ticks):
             yield
-            path.append(mind.seen.position)
-        yield from mind.wait(max(mind.profile.pause_s, 2 * self._habits.lag_ticks * TICK_S))
+            path.append(self._seen)
+        yield from mind.wait(
+            max(mind.profile.pause_s, 2 * self._habits.lag_ticks * self.mind.tick_s)
+        )
         mind.expect_still()
-        coasted = mind.seen.position - path[-1]
+        coasted = self._seen - path[-1]
         yield from mind.wait(mind.profile.pause_s)
-        measured = min(ticks(MEASURED_S), len(path) // 2)
-        return np.diff(path[-measured - 1 :], axis=0) / TICK_S, coasted
+        measured = min(mind.ticks(MEASURED_S), len(path) // 2)
+        return np.diff(path[-measured - 1 :], axis=0) / self.mind.tick_s, coasted

@@ -47,6 +47,7 @@ class Skill(ABC):
     closes_itself: the hand closes after its preshape whether or not the arm has arrived.
     shaping_s, ready_s: then, how long a slow hand's digits are still in the way, and how long
         there is after that to move in.
+    grasps: it can take hold of objects.
     grades_effort: it plays efforts that were not recorded.
     misfires: a wrong grip has begun. The hand may look open for a while, but it will close.
     closing: the digits that will close after the last preshape; None for all of the grip's.
@@ -54,6 +55,7 @@ class Skill(ABC):
 
     closes_itself = grades_effort = misfires = False
     closing: Sequence[int] | None = None
+    grasps = True
 
     def __init__(
         self, mind: Mind[HandSight], arm: ArmPath, hand: HandSettings, needed: Sequence[str]

@@ -137,7 +137,7 @@ class Locked(LinearDiscriminantAnalysis):
         ({"decoders": Locked()}, "cannot be copied"),
         ({"recordings": [np.zeros((9, 2))]}, "from_arrays"),
         ({"settings": {"user.reaction": 1}}, "Did you mean 'reaction_s'"),
-        ({"settings": ["trials=1"]}, "give a dict"),
+        ({"settings": ["trials=1"]}, "Give a dict"),
         ({"trials": 0}, "trials"),
     ],
 )
@@ -183,3 +183,19 @@ def test_bad_arrays_are_refused(change, words):
     emg, labels = np.random.default_rng(0).normal(size=(4000, 3)), np.arange(4000) // 1000 % 2
     with pytest.raises(InputError, match=words):
         tb.Recording.from_arrays(*change(emg, labels), {0: "rest", 1: "power"})
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: tb.simulate(jobs="2"), "jobs: is a str"),
+        (lambda: tb.evaluate(jobs="2"), "jobs: is a str"),
+        (lambda: tb.simulate(sweep=["trials"]), "sweep: is a list"),
+        (lambda: tb.simulate(out=3), "out: is an int"),
+        (lambda: tb.Recording.from_arrays([[1]], [0], 200, ["rest", "open"]), "Give a dict"),
+        (lambda: tb.Recording.from_arrays([[1]], [0], 200, grid="ab"), "grid is not"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_refused_in_words(call, words):
+    with pytest.raises(InputError, match=words):
+        call()

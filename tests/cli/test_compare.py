@@ -3,6 +3,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 SCENARIO = """
 user: {practice_s: 0}
 trials: 2
@@ -60,3 +62,17 @@ def test_short_help_shows_no_types_of_flags(testbed):
     for command in ((), ("compare",), ("hand", "grip")):
         shown = testbed(*command, "-h")
         assert shown.status == 0 and "Usage" in shown.out and "bool" not in shown.out
+
+
+@pytest.mark.parametrize("damage", [lambda b: b[: len(b) // 2], lambda b: b[:200] + b[400:]])
+def test_a_damaged_trace_is_named_and_the_rest_is_compared(testbed, damage):
+    Path("copies.yaml").write_text(SCENARIO)
+    brief = ("--decoder", "ideal", "--decoder", "lda", "--set", "task.time_limit_s=1", "--jobs", 1)
+    assert testbed("simulate", "copies.yaml", *brief, "--out", "run").status == 0
+    trace = next(Path("run/traces").glob("*lda*/0.npz"))
+    trace.write_bytes(damage(trace.read_bytes()))
+    finished = testbed("compare", "run", "--json")
+    assert finished.status == 0
+    assert any(
+        f"{trace} is damaged" in note for note in json.loads(finished.out)["groups"][0]["notes"]
+    )

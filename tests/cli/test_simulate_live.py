@@ -14,7 +14,7 @@ import pytest
 
 from testbed.envs import Agent, PickPlaceEnv
 from testbed.experiment import load_plan
-from testbed.experiment.execution.batches import Batch, Subject, prepared
+from testbed.experiment.execution.batches import Participant, inspect_subject
 from testbed.experiment.execution.trial import Trial, play
 from testbed.hand.can.protocol import Frame, decode_command
 from testbed.hand.commands import STOP_ALL
@@ -69,21 +69,23 @@ def test_the_frames_are_the_simulated_commands_tick_for_tick(tmp_path, decoder):
     )
     scenario, log = plan.scenario, tmp_path / "can.log"
     trial = Trial.numbered(0, 1, scenario)
-    batch = Batch(Subject(scenario, plan.sources[0]), decoder, 0, (trial,))
+    [subject] = plan.subjects()
+    user = Participant(subject, decoder, trial, inspect_subject(subject)[0].checksum)
     simulated, logged_by_tick = [], []
-    with prepared(batch, None) as (env, agent):
-        play(env, agent, trial, lambda _: simulated.append(list(env.commands)))
-        with connect(scenario.can, scenario.hand, log) as hand:
-            env.rig = Rig(hand)
-            send = env.rig.send
+    with user.environment() as env:
+        play(env, user.agent, trial, lambda _: simulated.append(list(env.commands)))
+    with connect(scenario.can, scenario.hand, log) as hand:
+        rig = Rig(hand)
+        send = rig.send
 
-            def send_and_read_back(commands):
-                before = len(logged_commands(log))
-                send(commands)
-                logged_by_tick.append(logged_commands(log)[before:])
+        def send_and_read_back(commands):
+            before = len(logged_commands(log))
+            send(commands)
+            logged_by_tick.append(logged_commands(log)[before:])
 
-            env.rig.send = send_and_read_back
-            play(env, agent, trial)
+        rig.send = send_and_read_back
+        with user.environment(rig=rig) as env:
+            play(env, user.agent, trial)
     assert sum(map(len, simulated)) > 20
     assert logged_by_tick == simulated[1:]
 

@@ -3,6 +3,7 @@ from itertools import product
 import pytest
 
 from testbed.data.importing.guessing.patterns import guess_pattern
+from testbed.data.readers import holds_signals
 
 
 def folder_of(folder, form, *fields):
@@ -35,8 +36,8 @@ def folder_of(folder, form, *fields):
     ],
 )
 def test_the_pattern_is_guessed(tmp_path, form, fields, template):
-    assert guess_pattern(folder_of(tmp_path, form, *fields)).template == template
+    assert guess_pattern(folder_of(tmp_path, form, *fields), holds_signals).template == template
 
 
 def test_one_file_for_each_subject_is_no_pattern(tmp_path):
-    assert guess_pattern(folder_of(tmp_path, "S{}_day{}.csv", "123", "12")) is None
+    assert guess_pattern(folder_of(tmp_path, "S{}_day{}.csv", "123", "12"), holds_signals) is None

@@ -32,6 +32,7 @@ class Tick:
     intent: str
     time_s: float
     outcome: str | None
+    helpful: tuple[str, ...]
     scores: dict[str, float]
     reward: float
     props: dict[str, PropState]

@@ -1,7 +1,7 @@
 import pytest
 
 from testbed.experiment import Results, TrialResult, load_plan
-from testbed.experiment.execution.trial import Trial
+from testbed.experiment.execution.trial import Trial, variation_of
 
 
 def test_failures_count_at_the_limit_so_a_quick_drop_does_not_win():
@@ -23,13 +23,23 @@ def test_failures_count_at_the_limit_so_a_quick_drop_does_not_win():
     ]
 
 
-@pytest.mark.parametrize("folds", range(1, 6))
-def test_every_fold_meets_every_order(folds):
-    scenario = load_plan("pick_place").scenario
-    trials = [Trial.numbered(number, folds, scenario) for number in range(6 * folds)]
-    assert len({(trial.fold, trial.order % 6) for trial in trials}) == 6 * folds
-    for first in range(0, len(trials), 6):
-        assert {trial.order % 6 for trial in trials[first : first + 6]} == set(range(6))
+@pytest.mark.parametrize("users", [1, 2, 3, 4, 8, 12])
+@pytest.mark.parametrize("variations", [1, 4, 6, 16, 24])
+def test_every_lap_and_every_user_has_each_variation_once(users, variations):
+    met = [variation_of(k, users, variations) % variations for k in range(users * variations)]
+    laps = [met[first : first + variations] for first in range(0, len(met), variations)]
+    for some in (*laps, *(met[user::users] for user in range(users))):
+        assert sorted(some) == [*range(variations)]
+    assert users > 1 or met == [*range(variations)]
+
+
+def test_a_user_keeps_one_fold_and_has_a_practice_of_their_own():
+    scenario = load_plan("pick_place", users=4).scenario
+    trials = [Trial.numbered(number, 3, scenario) for number in range(6)]
+    assert [(t.user, t.fold, t.earlier) for t in trials] == [
+        *[(0, 0, 0), (1, 1, 0), (2, 2, 0), (3, 0, 0), (0, 0, 1), (1, 1, 1)]
+    ]
+    assert len({trial.practice(scenario).seed for trial in trials}) == 4
 
 
 def test_no_two_trials_or_scenario_seeds_share_a_seed():

@@ -27,6 +27,7 @@ def made_up(times, folder="run", first=0, user="trained", values=None, **changes
     subjects, count = np.shape(next(iter(times.values())))
     names = [f"s{first + number}" for number in range(subjects)]
     scenario = {
+        "users": 8,
         "task": {"time_limit_s": 75},
         "user": UserProfile.model_validate(user).model_dump(),
         "decoders": {name: {"preset": name} for name in times},
@@ -271,3 +272,46 @@ def test_waiting_is_not_blamed_for_time_that_went_elsewhere():
     for other_s, blamed in ((1, "waiting"), (15, "slower steps")):
         delays = {"waiting_s": 4, "wrong_grips_s": 1, "other_s": other_s}
         assert f"loses most to {blamed}" in _sentence(trials, Counter(), {}, delays, 30, 75)
+
+
+def test_a_run_of_version_two_had_one_practice_for_each_fold():
+    run = made_up({"a": [[30, 31, 32, 33]]})
+    del run.manifest.scenario["users"]
+    assert [only_group(run)[key] for key in ("unit", "units")] == ["virtual user", 1]
+
+
+def with_users(run, users):
+    trials = [replace(trial, virtual_user=trial.trial % users) for trial in run.entries[0].trials]
+    return replace(run, entries=(Entry(tuple(trials)),))
+
+
+def test_the_luck_of_one_practice_is_no_clear_difference():
+    """Two users of eight were lucky with `a`, in every one of their trials."""
+    base = np.linspace(30, 40, 64)
+    times = {
+        "a": [
+            base
+            - 5 * (np.arange(64) % 8 < 2)
+            + np.sin(np.arange(64) // 8 * 1.57 + np.arange(64) * 0.785)
+        ],
+        "b": [base],
+    }
+    by_trial, by_user = (
+        only_group(made_up(times)),
+        only_group(with_users(made_up(times), 8)),
+    )
+    assert by_trial["pairs"][0]["clear"] and not by_user["pairs"][0]["clear"]
+    assert (by_user["unit"], by_user["units"]) == ("virtual user", 8)
+    assert by_user["decoders"][1]["by_trial"] == pytest.approx(base.reshape(8, 8).mean(1))
+
+
+def test_users_with_more_trials_count_for_more():
+    group = only_group(with_users(made_up({"a": [[10, 40, 10]], "b": [[20, 50, 50]]}, users=2), 2))
+    assert [row["mean"] for row in group["decoders"]] == pytest.approx([20, 40])
+    assert group["pairs"][0]["difference"] == pytest.approx(-20)
+
+
+def test_a_user_who_fails_wholly_is_pointed_out():
+    run = with_users(made_up({"a": [["timeout", 30, 31, 32] * 3]}, users=4), 4)
+    notes = " ".join(only_group(run)["notes"])
+    assert "No interval can know" in notes and "1 of 4 virtual users completed no trial" in notes

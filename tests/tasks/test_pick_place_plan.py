@@ -60,3 +60,9 @@ def test_the_user_rests_while_carrying(name):
 def test_the_user_tries_again_when_the_hand_ignores_it():
     ticks = play(bundled_setup("bottle", {"time_limit_s": 6}), lambda tick: "rest")
     assert contractions(ticks) == ["power", "power"]
+
+
+def test_what_helps_follows_the_task():
+    ticks = play(bundled_setup("bottle", {"space_bar": True}, user={"pace": 1}))
+    certain = [helpful for helpful, _ in groupby(t.helpful for t in ticks if len(t.helpful) == 1)]
+    assert certain == [("power",), ("rest",), ("open",), ("pointer",), ("rest",)]

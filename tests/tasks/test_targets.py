@@ -1,5 +1,6 @@
 import json
 from contextlib import closing
+from pathlib import Path
 
 import gymnasium
 import numpy as np
@@ -13,7 +14,7 @@ from testbed.errors import InputError
 from testbed.experiment import load_plan, open_runs
 from testbed.tasks.base import Outcome
 from testbed.tasks.targets.judge import TargetJudge
-from testbed.tasks.targets.settings import Target, TargetSettings
+from testbed.tasks.targets.settings import TargetSettings
 from testbed.user.sight import Sight
 
 QUICK = {"held_out": 1, "user.practice_s": 90}
@@ -25,7 +26,7 @@ THREE_AXES = [
 
 
 def judged(places):
-    judge = TargetJudge(Target(np.array([0.6, 0]), 0.1), dwell_s=0.1)
+    judge = TargetJudge(TargetSettings(targets=[[0.6, 0]], dwell_s=0.1), 0)
     outcomes = [judge.judge(Sight(np.array(at))) for at in places]
     return outcomes[-1], judge.scores
 
@@ -46,7 +47,7 @@ def test_a_failure_carries_no_bits():
 @pytest.mark.parametrize(("axes", "diagonals", "count"), [(1, 1, 8), (2, 1, 32), (3, 0, 24)])
 def test_trials_go_through_every_target_once(axes, diagonals, count):
     task = TargetSettings(axes=THREE_AXES[:axes], radii=[0.05, 0.1], diagonals=diagonals)
-    targets = {(*task.target(k).centre, task.target(k).radius) for k in range(count)}
+    targets = {(*task.target(k).centre, task.target(k).tolerance[0]) for k in range(count)}
     assert len(targets) == task.variations == count
 
 
@@ -157,3 +158,82 @@ def test_a_run_is_filmed_and_its_report_draws_the_paths(testbed, tmp_path):
     assert testbed("compare", "run").status == 0
     drawn = {path.stem for path in (tmp_path / "run/report_figures").iterdir()}
     assert {"paths", "difficulty"} <= drawn
+
+
+STUDIES = Path(__file__).parents[2] / "benchmarks" / "validity"
+BOXES = {
+    "kind": "targets",
+    "axes": [[f"{digit}-close", f"{digit}-open"] for digit in ("index", "middle", "ring")],
+    "range": [[-10, 10], [-10, 10], [5, 150]],
+    "speed": [10, 10, 20],
+    "shape": "box",
+    "tolerance": [0.5, 0.5, 10],
+    "decision_interval_s": 0.125,
+    "start": [0, 0, 90],
+    "targets": [[3.5, 0, 48], {"at": [-2, 2, 72], "start": [0, 0, 30], "tolerance": [1, 1, 5]}],
+}
+
+
+def test_each_axis_has_its_own_range_speed_and_tolerance():
+    setup = Setup.model_validate({"task": BOXES})
+    with gymnasium.make("testbed/Targets-v0", scenario=setup, recording="synthetic-digits") as env:
+        observation, info = env.reset(seed=0, options={"trial": 1})
+        assert info["helpful"] == ("index-close", "middle-open", "ring-open")
+        *_, info = env.step(np.array([-1, 0.5, 1]))
+        assert env.unwrapped.path[-1] == pytest.approx([-1.25, 0.625, 32.5])
+        assert info["helpful"] == ("middle-open", "ring-open") and info["time_s"] == 0.125
+        assert observation["samples"] == env.unwrapped.training.rate_hz * 0.125
+        while not info["outcome"]:
+            *_, info = env.step(np.array([-1, 0, -1]))
+        assert (env.unwrapped.path[-1].tolist(), info["time_s"]) == ([-10, 0.625, 5], 15)
+
+
+@pytest.mark.parametrize(("shape", "inside"), [("box", True), ("sphere", False)])
+def test_a_box_has_corners(shape, inside):
+    target = TargetSettings(**BOXES | {"shape": shape}).target(0)
+    assert (target.error(np.array([3.9, 0.4, 56])) <= 1) == inside
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"speed": [1, 2]}, "speed: has 2 values"),
+        ({"targets": [[1, 2]]}, "has 2 values"),
+        ({"targets": [[1, 2, 200]]}, "out of the cursor's range"),
+        ({"start": [0, 0, 0]}, "start: 0, 0, 0 is out"),
+        ({"targets": [[0, 0, 85]]}, "start inside"),
+        ({"range": [1, -1]}, "low end first"),
+    ],
+)
+def test_targets_that_do_not_fit_the_axes_are_refused(change, words):
+    with pytest.raises(InputError, match=words):
+        tb.simulate("targets", settings={"task": BOXES | change})
+
+
+@pytest.mark.parametrize(("study", "bits"), [("aalborg", 1.585), ("three-axis", 2.73)])
+def test_a_real_study_fits_in_a_scenario_file(study, bits):
+    task = load_plan(STUDIES / f"{study}.yaml").scenario.task
+    assert task.variations == 16 and task.target(0).bits == pytest.approx(bits, abs=0.01)
+
+
+@pytest.mark.parametrize("task", [BOXES, {"kind": "targets", "control": "position"}])
+def test_the_user_reaches_boxes_and_holds_positions(task):
+    settings = (
+        QUICK | {"task": task} | ({"recordings": "synthetic-digits"} if "axes" in task else {})
+    )
+    results = tb.simulate("targets", decoders="ideal", trials=4, users=1, jobs=1, settings=settings)
+    assert results.summary[0].completion_rate == 1
+    last = results.stored.trace(results.trials[-1])
+    assert (len(last.cursor) - 1) * last.tick_s == pytest.approx(results.trials[-1].time_s)
+    assert (last.names[last.intent[-1]] != "rest") == ("control" in task)
+
+
+def test_ideal_is_no_bound_and_no_grip_explains_a_cursors_time(testbed):
+    settings = {"held_out": 1, "user.practice_s": 0}
+    tb.simulate(
+        "targets", decoders=["ideal", "lda"], trials=2, jobs=1, settings=settings, out="run"
+    )
+    text = testbed("compare", "run").out + Path("run/report.html").read_text()
+    assert "a bound" not in text and "rong grips" not in text
+    rows = tb.compare("run").document["groups"][0]["decoders"]
+    assert [(row["reference"], row["bound"]) for row in rows] == [(True, False), (False, False)]

@@ -34,11 +34,16 @@ def simulate(
     trials: Annotated[
         int | None, typer.Option(metavar="N", help="Trials for each recording and decoder.")
     ] = None,
+    users: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Virtual users who share a recording's trials."),
+    ] = None,
     seed: Annotated[
         int | None, typer.Option(metavar="N", help="The same seed gives the same trials.")
     ] = None,
     user: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The virtual user: trained, novice or rigid.")
+        str | None,
+        typer.Option(metavar="NAME", help="The virtual users' profile: trained, novice or rigid."),
     ] = None,
     changes: Changes = None,
     jobs: Jobs = None,
@@ -108,6 +113,7 @@ def simulate(
             decoders=decoders or (),
             plugins=plugins or (),
             trials=trials,
+            users=users,
             seed=seed,
             user=user,
             changes=[*(changes or ()), *more_changes],

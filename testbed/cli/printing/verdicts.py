@@ -86,10 +86,10 @@ def _print_pairs(group: dict[str, Any]) -> None:
     ]
     if rows:
         _table(["Pair", "Gap" + " (s)" * timed, "95% interval", "p", "Verdict"], rows)
-        bounds = any(row["bound"] for row in group["decoders"])
+        ideal = any(row["reference"] for row in group["decoders"])
         _paragraph(
             "The gap is the first less the second. p tests its mean, with Holm's correction; the "
-            "intervals are not corrected." + " ideal is a bound, and is not tested." * bounds
+            "intervals are not corrected." + " ideal reads the intent, and is not tested." * ideal
         )
 
 

@@ -6,16 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from testbed.arguments import checked
 from testbed.config.document import Document
 from testbed.data.gaps import mended
 from testbed.data.importing.assemble import assemble
-from testbed.data.importing.contents import Contents, Kind, Stream
+from testbed.data.importing.contents import Contents, Stream
 from testbed.data.importing.guessing.roles import interpret
 from testbed.data.importing.manifest import Manifest
 from testbed.data.recording import Recording
 from testbed.errors import InputError
 
 
+@checked
 def from_arrays(
     emg: ArrayLike,
     labels: ArrayLike,
@@ -52,10 +54,17 @@ def from_arrays(
     Returns:
         A recording with its own copy of the signals. Its `notes` say what was assumed.
     """
+    try:
+        movements = {} if movements is None else dict(movements)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name}: movements is a {type(movements).__name__}. Give a dict by label, such as "
+            '{0: "rest", 1: "power"}.'
+        ) from None
     described = {
         "rate_hz": rate_hz,
-        "movements": dict(movements or {}),
-        "grid": None if grid is None else (np.asarray(grid) + 1).tolist(),
+        "movements": movements,
+        "grid": None if grid is None else (_signal(name, "grid", grid).values + 1).tolist(),
         "envelope": envelope,
         "synthetic": synthetic,
         "relabel": relabel,
@@ -94,7 +103,7 @@ def _recording(
     return mended(assemble(contents, manifest, name))
 
 
-def _signal(name: str, role: Kind, given: ArrayLike) -> Stream:
+def _signal(name: str, role: Any, given: ArrayLike) -> Stream:
     title = "repetitions" if role == "repetition" else role
     try:
         values = np.asarray(given)

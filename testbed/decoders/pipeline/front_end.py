@@ -99,15 +99,17 @@ class FrontEnd:
         """A front end whose features are not standardised."""
         return replace(self, centre=np.zeros_like(self.centre), scale=np.ones_like(self.scale))
 
-    def transform(self, emg: Floats, imu: Floats | None) -> Floats:
-        """Features (windows, columns) of filtered windows (windows, inputs in use, samples)."""
+    def transform(self, emg: Floats, motion: Floats | None) -> Floats:
+        """Features (windows, columns) of filtered windows (windows, channels in use, samples), and
+        of the IMU's means over them (windows, columns in use).
+        """
         features = extract_features(emg * self.gains[:, None], self.names, thresholds=THRESHOLDS)
-        if imu is not None:
-            features = np.concatenate((features, imu @ self._averaging), axis=1)
+        if motion is not None:
+            features = np.concatenate((features, motion), axis=1)
         return (features - self.centre) * self.scale
 
     @cached_property
-    def _averaging(self) -> Floats:
+    def averaging(self) -> Floats:
         return np.full(self.window, 1 / self.window)
 
     def table(self, recording: Recording, classes: tuple[str, ...]) -> FeatureTable:
@@ -145,32 +147,35 @@ class FeatureStream:
 
     Attributes:
         window: (channels, samples) filtered, behind the last features.
+        features: those that the last `push` gave.
     """
 
     window: Floats
+    features: Floats | None = None
 
     def __init__(self, front_end: FrontEnd) -> None:
         self.front_end = front_end
         self._filter = CausalFilter(front_end.sections)
         self._emg = WindowBuffer(len(front_end.channels), front_end.window)
-        self._imu = WindowBuffer(len(front_end.imu_columns), front_end.window)
+        self._imu: Floats = np.empty((0, front_end.inputs[1]))
 
     def reset(self) -> None:
         self._filter.reset()
         self._emg.reset()
-        self._imu.reset()
+        self._imu = self._imu[:0]
 
     def push(self, emg: Floats, imu: Floats | None) -> Floats | None:
         """The newest window's features, (1, columns), or None until there is a full window."""
-        front = self.front_end
+        front, self.features = self.front_end, None
         front.check_inputs("the stream", emg, imu)
         emg = emg.take(front.channels, axis=1)
         finite = np.isfinite(emg).all()
         motion = None
         if imu is not None and len(front.imu_columns):
-            imu = imu.take(front.imu_columns, axis=1)
-            finite &= np.isfinite(imu).all()
-            motion = self._imu.push(imu)
+            # Whole rows are quicker to keep than chosen columns.
+            self._imu = np.concatenate((self._imu, imu))[-front.window :]
+            motion = (front.averaging[: len(self._imu)] @ self._imu).take(front.imu_columns)
+            finite &= np.isfinite(motion).all()
         if not finite:  # One NaN would stay in the filter's state for ever.
             self.reset()
             return None
@@ -178,7 +183,8 @@ class FeatureStream:
         if window is None:
             return None
         self.window = window
-        return front.transform(window[None], None if motion is None else motion[None])
+        self.features = front.transform(window[None], None if motion is None else motion[None])
+        return self.features
 
 
 def fit_front_end(
@@ -297,7 +303,7 @@ def _tabulate(
         ends = window_ends(len(emg), front.window, front.rate_hz)
         for start in range(0, len(ends), WINDOWS_AT_ONCE):
             some = ends[start : start + WINDOWS_AT_ONCE]
-            motion = None if imu is None else cut_windows(imu, some, front.window)
+            motion = None if imu is None else cut_windows(imu, some, front.window) @ front.averaging
             features.append(front.transform(cut_windows(emg, some, front.window), motion))
         middles = take.begin + ends - front.window // 2
         labels = classes.index(take.movement) * ((take.onset <= middles) & (middles < take.offset))

@@ -80,6 +80,13 @@ class ClassStatistics:
             scatters.sum(0) / max(len(labels) - len(counts), 1) + floor,
         )
 
+    @classmethod
+    def of_lda(cls, gaussians: Gaussians) -> Self:
+        """Those from which `rda(0)` gives this classifier again."""
+        colouring = np.linalg.inv(gaussians.whiteners[0])
+        pooled = colouring.T @ colouring
+        return cls(gaussians.offsets, gaussians.centres[:, 0] @ colouring, pooled[None], pooled)
+
     def rda(self, mixing: float) -> Gaussians:
         """Each class's own covariance with weight `mixing`, the pooled one with the rest."""
         if mixing == 0:

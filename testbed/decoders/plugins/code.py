@@ -16,6 +16,7 @@ from typing import Any
 
 from testbed.config.text import read_text
 from testbed.decoders.plugins.imports import importing_beside, imports_of
+from testbed.decoders.plugins.watchdog import Frames, Watched
 from testbed.errors import InputError, TestbedError, unknown_name
 
 MAX_BYTES = 4_000_000
@@ -80,7 +81,7 @@ class Plugin:
     def running(self) -> Iterator[None]:
         """For every call into the plug-in. What it prints stays out of the JSON on stdout."""
         try:
-            with redirect_stdout(sys.stderr):
+            with redirect_stdout(sys.stderr), Watched(self._whereabouts):
                 yield
         except (Exception, SystemExit) as error:
             place = self._place(error)
@@ -99,8 +100,14 @@ class Plugin:
         """The last line of the plug-in's own that was reached."""
         if isinstance(error, SyntaxError) and error.filename and error.lineno:
             return f"{error.filename}, line {error.lineno}"
+        return self._last_line(traceback.walk_tb(error.__traceback__))
+
+    def _whereabouts(self, frames: Frames) -> str:
+        return self._last_line(frames) or self.origin
+
+    def _last_line(self, frames: Frames) -> str | None:
         place = None
-        for frame, line in traceback.walk_tb(error.__traceback__):
+        for frame, line in frames:
             file, module = frame.f_code.co_filename, str(frame.f_globals.get("__name__"))
             if file == self.origin or module.partition(".")[0] == self.package:
                 place = f"{file}, line {line}"
@@ -115,8 +122,7 @@ def find_plugins(given: str) -> list[Plugin]:
     source, beside = None, ""
     if origin.lower().endswith(".py"):
         source = read_text(Path(origin).expanduser(), MAX_BYTES)
-        neighbours, _ = imports_of(source, Path(origin).expanduser().parent)
-        beside = hashlib.sha256(repr(neighbours).encode()).hexdigest()
+        beside = _checksum_beside(origin, source)
     elif not class_name or not all(part.isidentifier() for part in origin.split(".")):
         raise InputError(f"--plugin {given}: write FILE.py, FILE.py:Class or module:Class.")
     whole = Plugin(origin, "", source, beside=beside)
@@ -126,8 +132,15 @@ def find_plugins(given: str) -> list[Plugin]:
     return [replace(whole, class_name=name) for name in names]
 
 
+def _checksum_beside(path: str, source: str) -> str:
+    neighbours, _ = imports_of(source, Path(path).expanduser().parent)
+    return hashlib.sha256(repr(neighbours).encode()).hexdigest() if neighbours else ""
+
+
 @cache
 def _execute(path: str, source: str, beside: str) -> ModuleType:
+    if beside and _checksum_beside(path, source) not in (beside, ""):
+        raise InputError(f"{path}: a file that it imports changed during the run. Begin a new run.")
     digest = hashlib.sha256(f"{path}\n{source}{beside}".encode()).hexdigest()[:16]
     module = ModuleType(f"testbed_plugin_{digest}")
     module.__file__ = path

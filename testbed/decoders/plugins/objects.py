@@ -1,6 +1,5 @@
 """A decoder or a classifier that is already a Python object, as in a notebook."""
 
-import hashlib
 import importlib
 import inspect
 import io
@@ -12,6 +11,7 @@ from typing import Any, Self
 import cloudpickle
 
 from testbed.decoders.plugins.code import NEEDS, Plugin, is_usable
+from testbed.decoders.plugins.fingerprint import fingerprint
 from testbed.errors import InputError
 
 
@@ -26,6 +26,7 @@ class ObjectPlugin(Plugin):
     pickled: bytes = field(default=b"", repr=False)
     is_class: bool = False
     libraries: frozenset[str] = frozenset()
+    checksum: str = ""
 
     @classmethod
     def of(cls, thing: Any, place: str) -> Self:
@@ -37,18 +38,20 @@ class ObjectPlugin(Plugin):
                 f"decoder's path, or an object with {NEEDS}."
             )
         try:
-            pickled, libraries = _pickled(thing)
+            (pickled, libraries), checksum = _pickled(thing), fingerprint(thing)
         except Exception as error:  # An object can refuse in any way.
             raise InputError(
                 f"{place}: cannot be copied ({error}). Open its files, locks and connections in "
                 "`fit`, not in its constructor."
             ) from error
-        return cls(place, kind.__name__, None, kind.__module__, pickled, is_class, libraries)
+        return cls(
+            place, kind.__name__, None, kind.__module__, pickled, is_class, libraries, checksum
+        )
 
     @property
     def preset(self) -> str:
         """What a run records of it. Another object has another name, so no two are confused."""
-        return f"{self.class_name.lower()}-{hashlib.sha256(self.pickled).hexdigest()[:8]}"
+        return f"{self.class_name.lower()}-{self.checksum[:8]}"
 
     @property
     def package(self) -> str:

@@ -43,6 +43,10 @@ class PluginSettings(DecoderSettings):
             plugin=plugin, grip=RegressionSettings() if plugin.is_regressor() else GripSettings()
         )
 
+    @property
+    def keeps_state(self) -> bool:
+        return True
+
     def setting_names(self) -> list[str]:
         return [*self._constructor(), *self._grip_names()]
 

@@ -13,7 +13,6 @@ from testbed.decoders.pipeline.front_end import FrontEnd
 from testbed.decoders.proportional.settings import AmplitudeSettings, RampSettings
 from testbed.decoders.state import DecoderState
 from testbed.schemes.decision import Decision
-from testbed.timing import TICK_S
 
 
 class AmplitudeDecoder(GripDecoder):
@@ -40,10 +39,10 @@ class AmplitudeDecoder(GripDecoder):
 
     def step(self, emg: Floats, imu: Floats | None) -> Decision:
         decision = super().step(emg, imu)
-        share = self._share(decision.grip)
+        share = self._share(decision.grip, len(emg) / self.front_end.rate_hz)
         if decision.grip is None:
             return Decision(posteriors=decision.posteriors)
-        now = np.abs(self._stream.window).mean(1) * self.front_end.gains - self.levels[0]
+        now = self._amplitudes() - self.levels[0]
         way = self.levels[self.classes.index(decision.grip)] - self.levels[0]
         amplitude = min(max(self.settings.gain * (now @ way) / max(way @ way, 1e-12), 0), 1)
         return Decision(None, decision.posteriors, strengths={decision.grip: share * amplitude})
@@ -56,7 +55,11 @@ class AmplitudeDecoder(GripDecoder):
         super().restore_state(state)
         self.levels = state.floats("class_levels", len(self.classes), len(self.front_end.channels))
 
-    def _share(self, movement: str | None) -> float:
+    def _amplitudes(self) -> Floats:
+        """(channels,) of the newest window."""
+        return np.asarray(np.abs(self._stream.window).mean(1) * self.front_end.gains)
+
+    def _share(self, movement: str | None, elapsed_s: float) -> float:
         """Of its amplitude, that the decided movement gets."""
         return 1.0
 
@@ -70,10 +73,10 @@ class RampDecoder(AmplitudeDecoder):
         super().reset()
         self._shares = np.zeros(len(self.classes))
 
-    def _share(self, movement: str | None) -> float:
+    def _share(self, movement: str | None, elapsed_s: float) -> float:
         decided = self.classes.index(movement or REST)
         changes = np.where(np.arange(len(self.classes)) == decided, 1, -2)
-        self._shares = (self._shares + changes * TICK_S / self.settings.ramp_s).clip(0, 1)
+        self._shares = (self._shares + changes * elapsed_s / self.settings.ramp_s).clip(0, 1)
         return float(self._shares[decided])
 
 

@@ -20,7 +20,8 @@ from testbed.errors import InputError
 from testbed.schemes.decision import Decision
 from testbed.scoring.classes import balanced_rows
 from testbed.scoring.scores import Scores
-from testbed.timing import TICK_S
+
+MAX_GAIN = 4
 
 
 class RegressionDecoder(Decoder):
@@ -39,7 +40,9 @@ class RegressionDecoder(Decoder):
     def fit(self, recording: Recording) -> Self:
         settings = self.settings
         self.front_end, table = fit_front_end(settings, recording)
-        if settings.labels == "glove":
+        own = "prompts" if recording.glove is None else "glove"
+        self._labels = own if settings.labels == "auto" else settings.labels
+        if self._labels == "glove":
             self.classes = (REST, *DIGIT_MOVEMENTS)
             self._scales = _glove_scales(recording, table, self.front_end.window)
         else:
@@ -55,7 +58,7 @@ class RegressionDecoder(Decoder):
             unmeant = np.where(targets > 0, np.nan, self._predict(features))
             limits = np.nanquantile(unmeant, 1 - settings.false_positive_limit, axis=0)
             self.dead_zones = np.fmax(self.dead_zones, limits.clip(0, 0.9))
-        self.notes = (*self.front_end.notes, f"strengths are learnt from the {settings.labels}")
+        self.notes = (*self.front_end.notes, f"strengths are learnt from the {self._labels}")
         self.reads_imu = len(self.front_end.imu_columns) > 0
         self.reset()
         return self
@@ -74,7 +77,8 @@ class RegressionDecoder(Decoder):
             return Decision()
         self._recent.append(np.nan_to_num(self._predict(features)[0]))
         output = np.median(self._recent, axis=0) if settings.vote > 1 else self._recent[0]
-        kept = math.exp(-TICK_S / settings.smoothing_s) if settings.smoothing_s else 0
+        elapsed_s = len(emg) / self.front_end.rate_hz
+        kept = math.exp(-elapsed_s / settings.smoothing_s) if settings.smoothing_s else 0
         self._smooth = kept * self._smooth + (1 - kept) * output
         strengths = settings.gain * (self._smooth - self.dead_zones) / (1 - self.dead_zones)
         named = zip(self.classes[1:], strengths.tolist(), strict=True)
@@ -95,10 +99,11 @@ class RegressionDecoder(Decoder):
         front = export_front_end(self.front_end)
         own = {"dead_zones": self.dead_zones, "target_scales": self._scales}
         own["training_features"], own["training_targets"] = self._table
-        return DecoderState(front.values, front.arrays | own)
+        return DecoderState(front.values | {"labels": self._labels}, front.arrays | own)
 
     def restore_state(self, state: DecoderState) -> None:
         self.front_end = restore_front_end(self.settings, state)
+        self._labels = state.values.get("labels", self.settings.labels)
         outputs = len(self.classes) - 1
         self.dead_zones = state.floats("dead_zones", outputs).clip(0, 0.99)
         self._scales = state.floats("target_scales", None)
@@ -147,12 +152,27 @@ class RegressionDecoder(Decoder):
 
     def _targets(self, recording: Recording, table: FeatureTable) -> Floats:
         """(rows, movements)."""
-        if self.settings.labels == "glove":
+        if self._labels == "glove":
             return (_excursions(recording, table, self.front_end.window) / self._scales).clip(0, 1)
         names = np.array([without_effort(name) for name in table.classes])
         efforts = np.array([(effort_of(name) or self._scales[0]) for name in table.classes])
         by_class = np.equal.outer(names, self.classes[1:]) * efforts[:, None] / self._scales[0]
         return np.asarray(by_class[table.labels])
+
+
+class PositionDecoder(RegressionDecoder):
+    """Least squares shrinks its outputs, so no digit would close fully. Each is scaled back."""
+
+    scheme = "position"
+
+    def _learn(self, features: Floats, targets: Floats) -> None:
+        self._gains = np.ones(targets.shape[1])
+        super()._learn(features, targets)
+        wanted, given = (targets**2).sum(0), (targets * self._predict(features)).sum(0)
+        self._gains = wanted / np.maximum(given, wanted / MAX_GAIN + 1e-12)
+
+    def _predict(self, features: Floats) -> Floats:
+        return super()._predict(features) * self._gains
 
 
 def _glove_scales(recording: Recording, table: FeatureTable, window: int) -> Floats:

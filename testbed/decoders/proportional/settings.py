@@ -9,10 +9,12 @@ from pydantic import Field, field_validator
 from testbed.config import one_of
 from testbed.config.settings import problem_at
 from testbed.decoders.grip.settings import GripSettings
+from testbed.decoders.pipeline.classifiers import ClassifierChoice
 from testbed.decoders.settings import DecoderSettings, FeatureName, FrontEndSettings
 from testbed.errors import unknown_name
 
 Gain = Annotated[float, Field(gt=0, le=100)]
+Labels = Annotated[str, one_of("source of labels", ("prompts", "glove", "auto"))]
 
 
 class RegressionSettings(FrontEndSettings, DecoderSettings):
@@ -23,7 +25,7 @@ class RegressionSettings(FrontEndSettings, DecoderSettings):
     features: tuple[FeatureName, ...] = ("mav", "wl", "logvar")
     imu: bool = False
     regressor: dict[str, Any] = {"name": "Ridge"}  # noqa: RUF012 (pydantic copies a default)
-    labels: Annotated[str, one_of("source of labels", ("prompts", "glove"))] = "prompts"
+    labels: Labels = "prompts"
     dead_zone: float = Field(default=0.2, ge=0, lt=1)
     gain: Gain = 1.0
     smoothing_s: float = Field(default=0.1, ge=0, le=5)
@@ -51,6 +53,16 @@ class RegressionSettings(FrontEndSettings, DecoderSettings):
         return {"name": name} | {keys[key]: value for key, value in block.items()}
 
 
+class PositionSettings(RegressionSettings):
+    """The same regression, whose strengths say how far each digit is closed."""
+
+    decoder_class = "testbed.decoders.proportional.regression:PositionDecoder"
+
+    labels: Labels = "auto"
+    dead_zone: float = Field(default=0.05, ge=0, lt=1)
+    smoothing_s: float = Field(default=0.3, ge=0, le=5)
+
+
 class AmplitudeSettings(GripSettings):
     """A classifier picks the movement, and its amplitude sets the speed."""
 
@@ -65,6 +77,27 @@ class RampSettings(AmplitudeSettings):
     decoder_class = "testbed.decoders.proportional.classified:RampDecoder"
 
     ramp_s: float = Field(default=0.5, ge=0.05, le=10)
+
+
+class AdaptiveSettings(AmplitudeSettings):
+    """The same with LDA, which goes on learning from the task. A class forgets with a time constant
+    of `memory_s`, counted while its movement is made.
+    """
+
+    decoder_class = "testbed.decoders.proportional.adaptive:AdaptiveDecoder"
+
+    memory_s: float = Field(default=3.0, ge=0.1, le=10_000)
+
+    @property
+    def keeps_state(self) -> bool:
+        return True
+
+    @field_validator("classifier")
+    @classmethod
+    def _require_lda(cls, choice: ClassifierChoice) -> ClassifierChoice:
+        if str(choice) != "lda":
+            raise ValueError("only lda adapts. Remove this key, or write a plug-in with `adapt`.")
+        return choice
 
 
 @cache

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from dataclasses import asdict, dataclass, field, replace
+from contextlib import contextmanager
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import groupby
 from uuid import uuid4
 
 import scipy.linalg  # noqa: F401  # A BLAS that loads later would escape the limit on threads.
 from threadpoolctl import threadpool_limits
 
-from testbed.data import Recording, RecordingSource
+from testbed.data import RecordingSource
 from testbed.data.checksum import checksum
 from testbed.data.splits import Fold
 from testbed.decoders import Decoder
@@ -23,11 +25,12 @@ from testbed.experiment.fitting import (
     effort_notes,
     fit_decoder,
     level_warnings,
+    score_decoder,
     split_recording,
 )
 from testbed.experiment.runs.captions import kind_of_emg
 from testbed.experiment.runs.reading import Entry, OfflineScores
-from testbed.experiment.runs.results import Note, RecordingFacts, TrialResult
+from testbed.experiment.runs.results import Note, RecordingFacts
 from testbed.experiment.runs.trace import Tracer
 from testbed.experiment.scenario import Scenario
 from testbed.live.rig import Rig
@@ -50,12 +53,20 @@ class Subject:
 
 @dataclass(frozen=True)
 class Batch:
-    """A few trials of one decoder on one fold. If `scored`, that fold's offline scores too."""
+    """The trials of a few virtual users of one fold, with one decoder, user by user and in order.
+
+    Attributes:
+        checksum: the recording's, when the run began.
+        stored: the numbers of trials that the run has already. They are played again for a
+            decoder that keeps state.
+        scored: whether to give the fold's offline scores too.
+    """
 
     subject: Subject
     decoder: str
-    fold: int
     trials: tuple[Trial, ...]
+    checksum: str
+    stored: frozenset[int] = frozenset()
     traced: bool = False
     scored: bool = False
 
@@ -73,13 +84,11 @@ def inspect_subject(subject: Subject) -> tuple[RecordingFacts, list[Note]]:
                 choice.saved.build()  # A state that cannot be restored is met before any trial.
         fold = folds[0]
         scenario.stress.check(fold.held_out)
-        # Folds share one set of signals, and between them every take.
-        both = [fold.held_out, fold.train] if subject.fit_source else [_whole(fold)]
         facts = RecordingFacts(
             name,
-            any(recording.synthetic for recording in both),
+            fold.train.synthetic or fold.held_out.synthetic,
             tuple(each.held_out.repetitions for each in folds),
-            checksum(both),
+            _checksum(subject),
             subject.fit_source.name if subject.fit_source else None,
         )
         notes = (*fold.held_out.notes, *scenario.task.notes, *effort_notes(scenario, fold.held_out))
@@ -87,86 +96,82 @@ def inspect_subject(subject: Subject) -> tuple[RecordingFacts, list[Note]]:
     return facts, [Note(name, None, text) for text in notes]
 
 
-def _whole(fold: Fold) -> Recording:
-    return replace(fold.train, takes=fold.train.takes + fold.held_out.takes)
-
-
 def run_batch(batch: Batch, render_mode: str | None = None) -> tuple[Entry, list[bytes]]:
     """The batch's results, and its traces if asked for."""
-    name, results, traces = batch.subject.source.name, [], []
-    with prepared(batch, render_mode) as (env, agent):
-        fold = _folds(batch.subject)[batch.fold]
-        synthetic = fold.train.synthetic or fold.held_out.synthetic
-        for trial in batch.trials:
-            tracer = Tracer(env, agent) if batch.traced else None
-            if render_mode == "human":
-                from testbed.experiment.showing.window import PanelTracer
-
-                origin = f"{kind_of_emg([synthetic], False)}: {name}"
-                tracer = PanelTracer(env, agent, trial, batch.decoder, origin)
-            ending = asdict(play(env, agent, trial, tracer=tracer))
-            results.append(
-                TrialResult(
-                    name,
-                    batch.decoder,
-                    trial.number,
-                    **ending,
-                    fold=trial.fold,
-                    synthetic=synthetic,
-                ).capped(env.setup.task.time_limit_s)
-            )
-            if tracer and batch.traced:
-                traces.append(tracer.finish().to_bytes())
-        offline = _score(batch, agent.decoder, fold) if batch.scored else None
-    notes = tuple(Note(name, batch.decoder, text) for text in agent.decoder.notes)
+    subject, name = batch.subject, batch.subject.source.name
+    results, traces, texts = [], [], set()
+    with working_on(f"{name}, {batch.decoder}"):
+        for _, own in groupby(batch.trials, key=lambda trial: trial.user):
+            trials = list(own)
+            user = Participant(subject, batch.decoder, trials[0], batch.checksum)
+            with user.environment(render_mode) as env:
+                for trial in trials:
+                    tracer = _tracer(batch, env, user, trial)
+                    ending = play(env, user.agent, trial, tracer=tracer)
+                    if trial.number not in batch.stored:
+                        result = ending.result(name, batch.decoder, trial, user.synthetic)
+                        results.append(result.capped(env.task.time_limit_s))
+                        traces += [tracer.finish().to_bytes()] if tracer and batch.traced else []
+            texts |= set(user.agent.decoder.notes)
+        offline = _score(batch) if batch.scored else None
+    notes = tuple(Note(name, batch.decoder, text) for text in sorted(texts))
     return Entry(tuple(results), notes, offline), traces
 
 
-def _score(batch: Batch, decoder: Decoder, fold: Fold) -> OfflineScores | None:
+class Participant:
+    """The virtual user of a trial, once it has practised with its own copy of the decoder."""
+
+    def __init__(self, subject: Subject, decoder: str, trial: Trial, checksum: str) -> None:
+        if _checksum(subject) != checksum:
+            raise InputError(
+                f"{subject.source.path}: changed during the run, or its `fit_on` did. Restore it "
+                "and resume, or begin a new run."
+            )
+        scenario = self._scenario = subject.scenario
+        self._fold = _folds(subject)[trial.fold]
+        self.synthetic = self._fold.train.synthetic or self._fold.held_out.synthetic
+        self.agent = Agent(_own_copy(subject, decoder, trial.fold), scenario.hand, scenario.task)
+        self._habits: Habits | None = None
+        # With `ideal` there is nothing to learn, but for a cursor's speed.
+        learns = scenario.decoders[decoder].settings.reads_emg or scenario.task.directions
+        if learns and scenario.user.practice_s:
+            with self.environment() as env:
+                play(env, self.agent, trial.practice(scenario))
+            self._habits = env.habits
+
+    def environment(self, render_mode: str | None = None, rig: Rig | None = None) -> VirtualEnv:
+        make, scheme = ENVIRONMENTS[self._scenario.task.kind], self.agent.decoder.scheme
+        env = make(self._scenario, self._fold, render_mode, scheme=scheme, rig=rig)
+        env.habits = self._habits or env.habits
+        return env
+
+
+def _tracer(batch: Batch, env: VirtualEnv, user: Participant, trial: Trial) -> Tracer | None:
+    if env.render_mode == "human":
+        from testbed.experiment.showing.window import PanelTracer
+
+        origin = f"{kind_of_emg([user.synthetic], False)}: {batch.subject.source.name}"
+        return PanelTracer(env, user.agent, trial, batch.decoder, origin)
+    return Tracer(env, user.agent) if batch.traced else None
+
+
+def _score(batch: Batch) -> OfflineScores | None:
+    subject, fold = batch.subject, batch.trials[0].fold
+    decoder = _own_copy(subject, batch.decoder, fold)
     try:
-        scores = decoder.score(fold.held_out)
+        scores = score_decoder(decoder, _folds(subject)[fold].held_out, subject.scenario)
     except InputError:  # A decoder may do the task without knowing every movement.
         return None
     return OfflineScores(
-        batch.subject.source.name,
+        subject.source.name,
         batch.decoder,
-        batch.fold,
+        fold,
         {name: float(value) for name, value in scores.metrics.items() if math.isfinite(value)},
         {
             output: {"classes": list(confusion.classes), "counts": confusion.counts.tolist()}
             for output, confusion in scores.confusions.items()
         },
     )
-
-
-@contextmanager
-def prepared(
-    batch: Batch, render_mode: str | None, rig: Rig | None = None
-) -> Iterator[tuple[VirtualEnv, Agent]]:
-    """The environment that plays the batch's held-out takes, and an agent fitted on the others."""
-    subject, decoder, fold = batch.subject, batch.decoder, batch.fold
-    with working_on(f"{subject.source.name}, {decoder}"):
-        env, agent = _loop(subject, decoder, fold, render_mode, rig)
-        with closing(env):
-            # With `ideal` there is nothing to learn, but for a cursor's speed.
-            if subject.scenario.decoders[decoder].settings.reads_emg or env.setup.task.directions:
-                env.habits = _practised(subject, decoder, fold)
-            yield env, agent
-
-
-def _loop(
-    subject: Subject,
-    decoder: str,
-    fold: int,
-    render_mode: str | None = None,
-    rig: Rig | None = None,
-) -> tuple[VirtualEnv, Agent]:
-    scenario = subject.scenario
-    agent = Agent(_fitted(subject, decoder, fold), scenario.hand, scenario.task)
-    make = ENVIRONMENTS[scenario.task.kind]
-    return make(
-        scenario, _folds(subject)[fold], render_mode, scheme=agent.decoder.scheme, rig=rig
-    ), agent
 
 
 @contextmanager
@@ -187,16 +192,25 @@ def _folds(subject: Subject) -> list[Fold]:
     return split_recording(subject.scenario, subject.source.load(), other)
 
 
+@lru_cache(maxsize=1)
+def _checksum(subject: Subject) -> str:
+    """Of the samples that this process has read. Folds share them, and between them every take."""
+    fold = _folds(subject)[0]
+    if subject.fit_source:
+        return checksum([fold.held_out, fold.train])
+    return checksum([replace(fold.train, takes=fold.train.takes + fold.held_out.takes)])
+
+
 @lru_cache(maxsize=8)
 def _fitted(subject: Subject, decoder: str, fold: int) -> Decoder:
     scenario, choice = subject.scenario, subject.scenario.decoders[decoder]
     return fit_decoder(choice, _folds(subject)[fold].train, scenario)
 
 
-@lru_cache(maxsize=8)
-def _practised(subject: Subject, decoder: str, fold: int) -> Habits:
-    env, agent = _loop(subject, decoder, fold)
-    with closing(env):
-        if subject.scenario.user.practice_s:
-            play(env, agent, Trial.practice(fold, subject.scenario))
-    return env.habits
+def _own_copy(subject: Subject, decoder: str, fold: int) -> Decoder:
+    """As it was fitted. Nothing ever steps the original."""
+    fitted = _fitted(subject, decoder, fold)
+    try:
+        return deepcopy(fitted)
+    except Exception:  # It holds a lock or a connection. A seeded fit gives the same again.
+        return _fitted.__wrapped__(subject, decoder, fold)

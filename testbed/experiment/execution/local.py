@@ -1,16 +1,21 @@
 """Sharing work among this machine's cores."""
 
+import os
 import signal
 import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
-from typing import TypeVar
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
 
+import psutil
 from joblib import Parallel, cpu_count, delayed
 
 from testbed.errors import TestbedError
+
+WATCH_S = 0.5
 
 Unit = TypeVar("Unit")
 Result = TypeVar("Result")
@@ -38,7 +43,7 @@ class LocalWorkers:
 
 def usable_jobs(asked: int | None, units: int) -> int:
     """All cores unless told otherwise, and never more processes than units of work."""
-    return max(1, min(asked or int(cpu_count()), units))
+    return max(1, min(asked if asked and asked > 0 else int(cpu_count()), units))
 
 
 def run_in_processes(
@@ -52,7 +57,7 @@ def run_in_processes(
         for unit in units:
             collect(work(unit))
         return
-    parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+    parallel = process_pool(jobs, return_as="generator_unordered", batch_size=1)
     # joblib replaces a worker that has grown by 300 MB, between units. No work is lost.
     warnings.filterwarnings("ignore", "A worker stopped while some jobs", module="joblib")
     with children_ignore_ctrl_c():
@@ -67,6 +72,24 @@ def run_in_processes(
     finally:
         with warnings.catch_warnings(action="ignore"):  # joblib warns of the cancelled units.
             results.close()
+
+
+def process_pool(jobs: int, **options: Any) -> Parallel:
+    """Its workers end with this process, even if that is killed outright."""
+    return Parallel(
+        jobs, max_nbytes=None, initializer=_end_with, initargs=(os.getpid(),), **options
+    )
+
+
+def _end_with(parent_id: int) -> None:
+    def watch() -> None:
+        with suppress(psutil.Error):
+            parent = psutil.Process(parent_id)
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(WATCH_S)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +13,9 @@ from testbed.envs import Agent
 from testbed.envs.loop import Loop
 from testbed.envs.plants import Hand
 from testbed.experiment.execution.causes import Activity, find_cause
+from testbed.experiment.execution.seeding import seeded_globals
+from testbed.experiment.runs.reading import StoredRun
+from testbed.experiment.runs.results import TrialResult
 from testbed.experiment.runs.trace import Tracer
 from testbed.experiment.scenario import Scenario
 from testbed.hand.commands import MAX_PWM, MIN_PWM
@@ -22,34 +25,63 @@ from testbed.schemes.base import Tick
 Watcher = Callable[[dict[str, Any]], None]
 
 
-def variation_of(number: int, folds: int, variations: int) -> int:
-    """Folds and variations both count up. Each time they would come round together, the
-    variations slip by one, so that variations x folds trials hold every pairing once.
+def variation_of(number: int, users: int, variations: int) -> int:
+    """Which of the task's variations a trial has, counting on from lap to lap.
+
+    Each lap of `variations` trials has every one once. Users start at evenly spaced places in the
+    list, and each of them meets all of it in as many trials of their own.
     """
-    return number + number // math.lcm(folds, variations)
+    starts = math.gcd(users, variations)
+    strands = math.gcd(users // starts, variations)  # A user's stride skips this many.
+    slip = number // (users * variations // strands) % strands
+    place = number % starts * (variations // starts) + number // starts + slip
+    return number - number % variations + place % variations
+
+
+def stored_variation(run: StoredRun, trial: TrialResult, variations: int) -> int:
+    scenario = run.manifest.scenario
+    if "users" in scenario:
+        users = 1 if trial.virtual_user is None else scenario["users"]
+        return variation_of(trial.trial, users, variations)
+    # Before version 0.3, folds and variations both counted up, and slipped by one as they met.
+    facts = next(each for each in run.manifest.recordings if each.name == trial.recording)
+    return trial.trial + trial.trial // math.lcm(len(facts.held_out) or 1, variations)
 
 
 @dataclass(frozen=True)
 class Trial:
-    """The conditions of a trial, which no decoder and no other trial can affect."""
+    """The conditions of a trial, which are the same for every decoder.
+
+    Attributes:
+        order: the task's variation.
+        user: the virtual user; None for a person.
+        earlier: how many trials that user has done before it.
+    """
 
     number: int
     fold: int
     order: int
     seed: int
+    user: int | None = 0
+    earlier: int = 0
     is_practice: bool = False
 
     @classmethod
     def numbered(cls, number: int, folds: int, scenario: Scenario) -> Self:
-        seed = np.random.SeedSequence(scenario.seed, spawn_key=(number,)).generate_state(1)[0]
-        return cls(
-            number, number % folds, variation_of(number, folds, scenario.task.variations), int(seed)
-        )
+        virtual = scenario.source == "replay"
+        users = scenario.users if virtual else 1
+        earlier, user = divmod(number, users)
+        order = variation_of(number, users, scenario.task.variations)
+        seed = _seed(scenario, number)
+        return cls(number, user % folds, order, seed, user if virtual else None, earlier)
 
-    @classmethod
-    def practice(cls, fold: int, scenario: Scenario) -> Self:
-        seed = np.random.SeedSequence(scenario.seed, spawn_key=(fold, 0)).generate_state(1)[0]
-        return cls(0, fold, 0, int(seed), is_practice=True)
+    def practice(self, scenario: Scenario) -> Self:
+        """That of this trial's user."""
+        return replace(self, order=0, seed=_seed(scenario, self.user or 0, 0), is_practice=True)
+
+
+def _seed(scenario: Scenario, *key: int) -> int:
+    return int(np.random.SeedSequence(scenario.seed, spawn_key=key).generate_state(1)[0])
 
 
 @dataclass(frozen=True)
@@ -61,6 +93,12 @@ class Ending:
     cause: str | None = None
     cause_kind: str | None = None
 
+    def result(self, recording: str, decoder: str, trial: Trial, synthetic: bool) -> TrialResult:
+        conditions: dict[str, Any] = {"fold": trial.fold, "virtual_user": trial.user}
+        return TrialResult(
+            recording, decoder, trial.number, **asdict(self), **conditions, synthetic=synthetic
+        )
+
 
 def play(
     env: Loop,
@@ -70,7 +108,14 @@ def play(
     tracer: Tracer | None = None,
 ) -> Ending:
     """Run a trial to its end. `watch` gets the environment's `info` at the start and each tick."""
-    options = {"trial": trial.order, "practice": trial.is_practice}
+    with seeded_globals(trial.seed):
+        return _play(env, agent, trial, watch, tracer)
+
+
+def _play(
+    env: Loop, agent: Agent, trial: Trial, watch: Watcher | None, tracer: Tracer | None
+) -> Ending:
+    options = {"trial": trial.order, "practice": trial.is_practice, "earlier": trial.earlier}
     observation, info = env.reset(seed=trial.seed, options=options)
     agent.reset()
     history: list[Tick] = []
@@ -93,7 +138,11 @@ def play(
         observation, *_, info = env.step(action)
     outcome, unintended = str(info["outcome"]), None if info["intent"] is None else agent.unintended
     ending = Ending(outcome, float(info["time_s"]), unintended, info["scores"])
-    if outcome in ("completed", "aborted") or trial.is_practice:
+    if trial.is_practice:
+        return ending
+    if agent.adapts:
+        agent.act(observation, info)  # Its last step brings it the outcome.
+    if outcome in ("completed", "aborted"):
         return ending
     if info["intent"] is None:  # Nobody knows what a person meant.
         history = [Tick(REST, None, False, 0 * tick.pwm, False) for tick in history]

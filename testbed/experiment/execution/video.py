@@ -1,5 +1,6 @@
 """A captioned film of each decoder's first trial."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -9,15 +10,13 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from testbed.envs.virtual import VirtualEnv
-from testbed.experiment.execution.batches import Batch, inspect_subject, prepared
+from testbed.experiment.execution.batches import Participant, inspect_subject, working_on
 from testbed.experiment.execution.trial import Trial, play
 from testbed.experiment.plan import Plan
 from testbed.experiment.showing.film import RATES_HZ, encoder
 from testbed.files import require_new
-from testbed.timing import TICK_S, ticks
 
-TICKS_PER_FRAME = 2
-FRAME_RATE_HZ = 1 / (TICKS_PER_FRAME * TICK_S)
+FRAME_RATE_HZ = 10
 FRAME_SIZE = (640, 480)
 LAST_FRAME_S = 1.0  # Long enough to read the outcome.
 LINE_PX = 24
@@ -37,21 +36,27 @@ def record_video(plan: Plan, path: Path, on_decoder: Callable[[], None] | None =
     origin = "synthetic EMG" if facts.synthetic else facts.name
     with encoder(path, FRAME_SIZE, FRAME_RATE_HZ) as write:
         for decoder in plan.scenario.decoders:
-            batch = Batch(subject, decoder, trial.fold, (trial,))
-            with prepared(batch, "rgb_array") as (env, agent):
-                play(env, agent, trial, partial(_film, env, write, (decoder, origin)))
+            with working_on(f"{facts.name}, {decoder}"):
+                user = Participant(subject, decoder, trial, facts.checksum)
+                with user.environment("rgb_array") as env:
+                    play(env, user.agent, trial, partial(_film, env, write, (decoder, origin)))
             if on_decoder:
                 on_decoder()
 
 
 def _film(env: VirtualEnv, write: Write, titles: tuple[str, str], info: dict[str, Any]) -> None:
     outcome = info["outcome"]
-    if not outcome and ticks(info["time_s"]) % TICKS_PER_FRAME:
+    # A frame is shown until the next is due, however long a tick is.
+    began, ended = (
+        math.ceil(time_s * FRAME_RATE_HZ - 1e-6)
+        for time_s in (info["time_s"], info["time_s"] + env.plant.tick_s)
+    )
+    if not (frames := round(LAST_FRAME_S * FRAME_RATE_HZ) if outcome else ended - began):
         return
     frame = Image.fromarray(np.asarray(env.render()))
     state = outcome or f"intent: {info['intent']}"
     _caption(frame, [titles, (state, f"{info['time_s']:.1f} s")])
-    for _ in range(round(LAST_FRAME_S * FRAME_RATE_HZ) if outcome else 1):
+    for _ in range(frames):
         write(frame)
 
 

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
+from testbed.arguments import checked
 from testbed.envs import Setup
 from testbed.errors import InputError
 from testbed.experiment.runs.results import Note, RecordingFacts, Results, TrialResult
@@ -136,6 +137,19 @@ class StoredRun:
         scenario = self.manifest.scenario
         return len(self.manifest.recordings) * len(scenario["decoders"]) * int(scenario["trials"])
 
+    def user_of(self, trial: TrialResult) -> int | None:
+        """Tell whose practice a trial followed. Version 0.2 had one practice for each fold.
+
+        Args:
+            trial: one of `results.trials`.
+
+        Returns:
+            The virtual user; None for a person, and where version 0.1 or 0.2 had no practice.
+        """
+        scenario = self.manifest.scenario
+        practised = scenario["source"] == "replay" and scenario["user"].get("practice_s")
+        return trial.fold if "users" not in scenario and practised else trial.virtual_user
+
     def trace(self, trial: TrialResult) -> Trace | None:
         """Read what happened at each tick of a trial.
 
@@ -150,7 +164,22 @@ class StoredRun:
             return Trace.read(io.BytesIO(self.traces[path]))
         return Trace.read(path) if path.is_file() else None
 
+    def intact_trace(self, trial: TrialResult) -> Trace | None:
+        """Like `trace`, for work that can go on without it.
 
+        Args:
+            trial: one of `results.trials`.
+
+        Returns:
+            Its trace, or None if that is missing or damaged.
+        """
+        try:
+            return self.trace(trial)
+        except InputError:
+            return None
+
+
+@checked
 def open_runs(folder: str | Path) -> list[StoredRun]:
     """Read a run, or a sweep.
 

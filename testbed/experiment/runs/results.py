@@ -57,6 +57,7 @@ class TrialResult:
         capped_time_s: `time_s` if it was completed, else the time limit; None if it was aborted.
         cause: why it failed, as "object, phase: trigger"; None if it did not.
         cause_kind: one word for the trigger, by which the report counts.
+        virtual_user: whose trial it was, from 0; None for a person, and in runs before version 0.3.
     """
 
     recording: str
@@ -72,6 +73,7 @@ class TrialResult:
     capped_time_s: float | None = None
     cause: str | None = None
     cause_kind: str | None = None
+    virtual_user: int | None = None
 
     def capped(self, time_limit_s: float) -> Self:
         """Fill in `capped_time_s`.
@@ -90,7 +92,7 @@ class TrialResult:
         named = {name: getattr(self, name) for name in COLUMNS}
         ending = {"capped_time_s": self.capped_time_s, "cause": self.cause}
         live = {"hand_followed": self.live.followed} if self.live else {}
-        return named | self.scores | ending | live
+        return named | self.scores | ending | live | {"virtual_user": self.virtual_user}
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ def rows_text(rows: Sequence[Mapping[str, Any]], heading: bool = True) -> str:
         *COLUMNS,
         "capped_time_s",
         "cause",
+        "virtual_user",
     ]
     text = io.StringIO()
     writer = csv.writer(text)

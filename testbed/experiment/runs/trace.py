@@ -1,7 +1,6 @@
 """What happened at each tick of a trial."""
 
 import io
-import zipfile
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Self
@@ -18,10 +17,11 @@ from testbed.envs.plants import Cursor, SimulatedHand
 from testbed.errors import InputError
 from testbed.hand import DIGITS, Action
 from testbed.schemes.base import Tick
+from testbed.timing import TICK_S
 
 FORMAT = 1
 MAX_BYTES = 200_000_000
-_OPTIONAL = ("cursor", "heading", "decision", "activity")
+_OPTIONAL = ("cursor", "heading", "decision", "activity", "tick_s")
 CARRIED_M = 0.0005  # An object that goes further in a tick is being carried.
 Words = NDArray[np.str_]
 _SIGNS = {Action.STOP: 0, Action.CLOSE: 1, Action.OPEN: -1}
@@ -45,6 +45,7 @@ class Trace:
         cursor: (rows, axes) in a target test; else empty.
         heading: (rows,) the forearm's, which completes `pose`; empty if it stayed ahead.
         decision, activity: (rows,) in words, the decoder's and the user's; empty in an older trace.
+        tick_s: the time between two rows.
     """
 
     scheme: str
@@ -65,6 +66,7 @@ class Trace:
     heading: Floats = field(default_factory=lambda: np.empty(0))
     decision: Words = field(default_factory=lambda: np.empty(0, str))
     activity: Words = field(default_factory=lambda: np.empty(0, str))
+    tick_s: float = TICK_S
 
     @property
     def whole_pose(self) -> Floats:
@@ -101,10 +103,12 @@ class Trace:
                     raise ValueError("it has a newer format")
                 names = [f.name for f in fields(cls) if f.name in file or f.name not in _OPTIONAL]
                 values = {name: file[name] for name in names}
-        except (OSError, ValueError, KeyError, EOFError, MemoryError, zipfile.BadZipFile) as error:
+        except Exception as error:  # Damage surfaces as any of a dozen kinds.
             raise InputError(f"{path}: cannot read this trace ({error}). Remove it.") from error
         texts = {key: tuple(values[key].tolist()) for key in ("names", "classes", "prop_names")}
-        values.update(texts, scheme=str(values["scheme"]))
+        values.update(
+            texts, scheme=str(values["scheme"]), tick_s=float(values.get("tick_s", TICK_S))
+        )
         return cls(**values)
 
 
@@ -176,6 +180,7 @@ class Tracer:
             ).round(4),
             decision=np.array(words[0]),
             activity=np.array(words[1]),
+            tick_s=plant.tick_s,
         )
 
     def _index(self, name: str | None) -> int:

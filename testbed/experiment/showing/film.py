@@ -7,14 +7,13 @@ from typing import Any
 
 import imageio_ffmpeg
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import delayed
 from PIL import Image, ImageDraw
 
-from testbed.experiment.execution.local import children_ignore_ctrl_c, usable_jobs
+from testbed.experiment.execution.local import children_ignore_ctrl_c, process_pool, usable_jobs
 from testbed.experiment.showing.panel import HEIGHT_PX, PAPER, WRONG
 from testbed.experiment.showing.stage import Shot, Stage
 from testbed.files import new_file
-from testbed.timing import TICK_S
 
 SIZE_PX = (1280, 720)
 RATES_HZ = {".mp4": 30, ".gif": 10}
@@ -37,10 +36,12 @@ def write_film(
 ) -> None:
     """Side by side. A trial that ends first stays at its last frame."""
     rate_hz = RATES_HZ[path.suffix.lower()]
-    moments = (np.append(np.arange(*span_s, speed / rate_hz), span_s[1]) / TICK_S).round(6)
+    moments = (
+        np.append(np.arange(*span_s, speed / rate_hz), span_s[1]) / shots[0].panel.trace.tick_s
+    ).round(6)
     parts = np.split(moments, range(FRAMES_AT_ONCE, len(moments), FRAMES_AT_ONCE))
     jobs = usable_jobs(None, len(parts))
-    with encoder(path, SIZE_PX, rate_hz) as write, Parallel(jobs, max_nbytes=None) as parallel:
+    with encoder(path, SIZE_PX, rate_hz) as write, process_pool(jobs) as parallel:
         with children_ignore_ctrl_c():
             parallel(delayed(int)() for _ in range(jobs))
         for first in range(0, len(parts), jobs):  # In rounds, so that frames cannot pile up.

@@ -15,7 +15,7 @@ from testbed.data.movements import DIGITS, without_effort
 from testbed.data.recording import REST
 from testbed.experiment.runs.trace import Trace
 from testbed.schemes import find_scheme
-from testbed.timing import TICK_S, ticks
+from testbed.timing import ticks
 
 HEIGHT_PX, MARGIN_PX, LABELS_PX, GAUGES_PX = 240, 14, 96, 230
 SPAN_S, ALARM_S = 8.0, 1.5
@@ -64,7 +64,9 @@ class Panel:
         room_px = width_px - 150
         used_px = _write(pen, (MARGIN_PX, 32), self.title[0], 24, INK, room_px * 0.4)
         _write(pen, (2 * MARGIN_PX + used_px, 32), self.title[1], 15, MUTED, room_px - used_px)
-        pen.text((right, 32), f"{self.start_s + at * TICK_S:.1f} s", INK, _font(26), "rs")
+        pen.text(
+            (right, 32), f"{self.start_s + at * self.trace.tick_s:.1f} s", INK, _font(26), "rs"
+        )
         _write(pen, (MARGIN_PX, 62), *self._status(row), right - MARGIN_PX)
         if self.posture:
             right -= GAUGES_PX
@@ -87,8 +89,12 @@ class Panel:
     def _draw_history(self, pen: ImageDraw.ImageDraw, at: float, left: int, right: int) -> None:
         """The last `SPAN_S` scroll by, up to the present values at the right."""
         now, row = right - 150, int(at)
-        rows = np.arange(max(0, row - ticks(SPAN_S)), row + 1)
-        xs = np.clip(now - (at - np.append(rows, at)) * (now - left) / ticks(SPAN_S), left, now)
+        rows = np.arange(max(0, row - ticks(SPAN_S, self.trace.tick_s)), row + 1)
+        xs = np.clip(
+            now - (at - np.append(rows, at)) * (now - left) / ticks(SPAN_S, self.trace.tick_s),
+            left,
+            now,
+        )
         pen.text((MARGIN_PX, 122), "EMG", MUTED, _font(17), "lm")
         pen.rectangle((left, 76, now, 168), LANE)
         lane_px = 88 / self._levels.shape[1]

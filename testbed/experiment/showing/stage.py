@@ -9,7 +9,7 @@ from PIL import Image
 from testbed.arrays import Floats
 from testbed.envs import Setup
 from testbed.errors import InputError
-from testbed.experiment.execution.trial import variation_of
+from testbed.experiment.execution.trial import stored_variation
 from testbed.experiment.runs.captions import kind_of_emg
 from testbed.experiment.runs.reading import StoredRun, trace_path
 from testbed.experiment.runs.results import TrialResult
@@ -47,8 +47,7 @@ class Shot:
         if (trace := run.trace(trial)) is None:
             raise InputError(f"{trace_path(run.folder, trial)}: is missing. Choose another trial.")
         setup = run.setup
-        facts = next(each for each in run.manifest.recordings if each.name == trial.recording)
-        variation = variation_of(trial.trial, len(facts.held_out) or 1, setup.task.variations)
+        variation = stored_variation(run, trial, setup.task.variations)
         origin = kind_of_emg([trial.synthetic], setup.source != "replay")
         title = trial.decoder, f"{origin}: {trial.recording}, trial {trial.trial}"
         ending = " \N{EM DASH} ".join(filter(None, (trial.outcome, trial.cause)))

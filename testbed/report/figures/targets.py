@@ -4,14 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle
+from matplotlib.patches import Ellipse, Rectangle
 
-from testbed.arrays import Floats
 from testbed.report.details import Reach
 from testbed.report.figures.style import MUTED
 from testbed.report.figures.theme import WIDTH_IN, Theme, label
-from testbed.timing import TICK_S
+from testbed.tasks.targets.target import Target
 
 MAX_PATHS = 32
 COLUMNS = 3
@@ -28,18 +28,14 @@ def paths_figure(theme: Theme, reaches: Mapping[str, Sequence[Reach]]) -> Figure
         for axes, (decoder, own) in zip(grid, reaches.items(), strict=False):
             axes.set_title(label(decoder, 18), fontsize=9)
             for reach in own[:MAX_PATHS]:
-                centre, radius = reach.target.centre, reach.target.radius
-                if len(centre) == 1:
-                    axes.axhspan(centre[0] - radius, centre[0] + radius, color="#EEEEEE", zorder=0)
-                    axes.set(xlabel="Time (s)", ylim=(-1, 1))
-                else:
-                    axes.add_patch(Circle(tuple(centre[:2]), radius, color="#E4E4E4", zorder=0))
-                    axes.set(aspect="equal", xlim=(-1, 1), ylim=(-1, 1))
-                    axes.set(xticks=[-1, 0, 1], yticks=[-1, 0, 1])
-                if (path := reach.path()) is not None:
+                _draw_target(axes, reach.target)
+                if trace := reach.run.intact_trace(reach.trial):
+                    path = reach.target.on_screen(trace.cursor)
+                    if path.shape[1] == 1:
+                        path = np.column_stack([np.arange(len(path)) * trace.tick_s, path])
                     completed = reach.trial.outcome == "completed"
                     colour = theme.colour(decoder) if completed else MUTED
-                    axes.plot(*_plane(path).T, color=colour, lw=0.8, ls="-" if completed else ":")
+                    axes.plot(*path.T[:2], color=colour, lw=0.8, ls="-" if completed else ":")
     return figure
 
 
@@ -57,7 +53,12 @@ def difficulty_figure(theme: Theme, reaches: Mapping[str, Sequence[Reach]]) -> F
     return figure
 
 
-def _plane(path: Floats) -> Floats:
-    return (
-        path[:, :2] if path.shape[1] > 1 else np.column_stack([np.arange(len(path)) * TICK_S, path])
-    )
+def _draw_target(axes: Axes, target: Target) -> None:
+    centre, half = target.on_screen(target.centre)[:2], target.half_size_on_screen[:2]
+    if len(centre) == 1:
+        axes.axhspan(centre[0] - half[0], centre[0] + half[0], color="#EEEEEE", zorder=0)
+        axes.set(xlabel="Time (s)", ylim=(-1, 1))
+    else:
+        shape, anchor = (Rectangle, centre - half) if target.is_box else (Ellipse, centre)
+        axes.add_patch(shape(tuple(anchor), 2 * half[0], 2 * half[1], color="#D8D8D8", zorder=0))
+        axes.set(aspect="equal", xlim=(-1, 1), ylim=(-1, 1), xticks=[-1, 0, 1], yticks=[-1, 0, 1])

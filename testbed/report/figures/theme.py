@@ -24,19 +24,23 @@ class Theme:
     """Attributes:
     decoders: all of the report's, in the order that gives them their colours.
     origin: what kind of EMG it was; every title says so.
-    bounds: the decoders that are drawn in grey, as a limit for the others.
+    references: the decoders that read the intent, which are drawn in grey.
     """
 
     decoders: tuple[str, ...]
     origin: str
-    bounds: frozenset[str]
+    references: frozenset[str]
 
     def colour(self, decoder: str) -> str:
-        return MUTED if decoder in self.bounds else _PALETTE[self._place(decoder) % len(_PALETTE)]
+        return (
+            MUTED if decoder in self.references else _PALETTE[self._place(decoder) % len(_PALETTE)]
+        )
 
     def marks(self, decoder: str) -> dict[str, Any]:
         """Arguments for `Axes.plot`."""
-        marker = "*" if decoder in self.bounds else _MARKERS[self._place(decoder) % len(_MARKERS)]
+        marker = (
+            "*" if decoder in self.references else _MARKERS[self._place(decoder) % len(_MARKERS)]
+        )
         return {"color": self.colour(decoder), "marker": marker}
 
     @contextmanager
@@ -52,7 +56,7 @@ class Theme:
         figure.legend(keys, names, loc="outside lower center", ncols=columns, columnspacing=0.8)
 
     def _place(self, decoder: str) -> int:
-        return [name for name in self.decoders if name not in self.bounds].index(decoder)
+        return [name for name in self.decoders if name not in self.references].index(decoder)
 
 
 def label(name: object, letters: int = LETTERS) -> str:

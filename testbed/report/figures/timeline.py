@@ -11,7 +11,6 @@ from testbed.experiment.runs.trace import Trace
 from testbed.hand import DIGITS
 from testbed.report.figures.style import MUTED
 from testbed.report.figures.theme import Theme, label
-from testbed.timing import TICK_S
 
 MAX_LANES = 12
 LANE_IN = 0.24
@@ -21,7 +20,7 @@ WIDTH_IN = 5.2
 
 def timeline_figure(theme: Theme, decoder: str, title: str, trace: Trace) -> Figure:
     """Signals that the trace lacks get no panel."""
-    colour, end_s = theme.colour(decoder), len(trace.intent) * TICK_S
+    colour, end_s = theme.colour(decoder), len(trace.intent) * trace.tick_s
     panels = [(_draw_emg, 4.0)]
     if np.isfinite(trace.posteriors).any():
         panels.append((_draw_posteriors, 1.2 * min(len(trace.classes), MAX_LANES)))
@@ -41,7 +40,7 @@ def timeline_figure(theme: Theme, decoder: str, title: str, trace: Trace) -> Fig
 def _draw_emg(axes: Axes, trace: Trace, colour: str) -> str:
     rms = np.nan_to_num(trace.emg_rms.T)
     scaled = rms / np.maximum(rms.max(1, keepdims=True), np.finfo(np.float32).tiny)
-    extent = (0, rms.shape[1] * TICK_S, len(rms) + 0.5, 0.5)
+    extent = (0, rms.shape[1] * trace.tick_s, len(rms) + 0.5, 0.5)
     axes.imshow(scaled, cmap="Greys", aspect="auto", extent=extent, interpolation="none", vmin=0)
     channels = sorted({1, len(rms)})
     axes.set_yticks(channels, [f"channel {number}" for number in channels])
@@ -51,7 +50,9 @@ def _draw_emg(axes: Axes, trace: Trace, colour: str) -> str:
 def _draw_posteriors(axes: Axes, trace: Trace, colour: str) -> str:
     values = np.nan_to_num(trace.posteriors)
     shown = np.sort(np.argsort(-values.std(0))[:MAX_LANES])
-    _draw_lanes(axes, [trace.classes[index] for index in shown], values[:, shown], colour)
+    _draw_lanes(
+        axes, trace.tick_s, [trace.classes[index] for index in shown], values[:, shown], colour
+    )
     title = "Posteriors, 0 to 1" + _left_out(len(trace.classes))
     if not trace.thresholds.size:
         return title
@@ -67,11 +68,13 @@ def _draw_intent(axes: Axes, trace: Trace, colour: str) -> str:
     lane_of = {name: lane for lane, name in enumerate(trace.classes)}
     shown.sort(key=lambda index: lane_of.get(trace.names[index], len(lane_of)))
     names = [trace.names[index] for index in shown]
-    _draw_lanes(axes, names, (trace.intent[:, None] == shown).astype(float), "#B5B5B5")
+    _draw_lanes(
+        axes, trace.tick_s, names, (trace.intent[:, None] == shown).astype(float), "#B5B5B5"
+    )
     wrong = np.diff(trace.unintended, prepend=0) > 0
     for row in np.flatnonzero(np.isin(trace.started, shown)):
         marker, ink = ("x", "black") if wrong[row] else (".", colour)
-        axes.plot(row * TICK_S, shown.index(trace.started[row]), marker, color=ink, ms=5)
+        axes.plot(row * trace.tick_s, shown.index(trace.started[row]), marker, color=ink, ms=5)
     key = "; • grip begun, \N{MULTIPLICATION SIGN} unintended" * bool((trace.started >= 0).any())
     return f"Intent{_left_out(len(trace.names))}{key}"
 
@@ -79,21 +82,23 @@ def _draw_intent(axes: Axes, trace: Trace, colour: str) -> str:
 def _draw_hand(axes: Axes, trace: Trace, colour: str) -> str:
     if trace.cursor.size:
         names = [f"axis {number + 1}" for number in range(trace.cursor.shape[1])]
-        _draw_lanes(axes, names, trace.cursor / 2 + 0.5, MUTED, base=0.5)
+        _draw_lanes(axes, trace.tick_s, names, trace.cursor / 2 + 0.5, MUTED, base=0.5)
         return "Cursor, from -1 to 1"
     if trace.closure.size:
-        _draw_lanes(axes, list(DIGITS), trace.closure.clip(0, 1), MUTED)
+        _draw_lanes(axes, trace.tick_s, list(DIGITS), trace.closure.clip(0, 1), MUTED)
         return "Hand: each digit, from open to closed"
-    _draw_lanes(axes, list(DIGITS), np.sign(trace.pwm) / 2 + 0.5, MUTED, base=0.5)
+    _draw_lanes(axes, trace.tick_s, list(DIGITS), np.sign(trace.pwm) / 2 + 0.5, MUTED, base=0.5)
     return "Commands: up closes, down opens"
 
 
-def _draw_lanes(axes: Axes, names: list[str], values: Floats, colour: str, base: float = 0) -> None:
+def _draw_lanes(
+    axes: Axes, tick_s: float, names: list[str], values: Floats, colour: str, base: float = 0
+) -> None:
     """`values` is (rows, lanes), from 0 to 1. Only the ticks where one changes are drawn."""
     for lane, column in enumerate(values.T.round(2)):
         runs = [(value, len(list(ticks))) for value, ticks in groupby(column.tolist())]
         levels, lengths = np.array(runs).T
-        edges_s = np.cumsum([0, *lengths]) * TICK_S
+        edges_s = np.cumsum([0, *lengths]) * tick_s
         floor = lane + LANE_FILL * (0.5 - base)
         tops = lane + LANE_FILL * (0.5 - levels)
         axes.fill_between(edges_s, floor, [*tops, tops[-1]], step="post", color=colour, lw=0)

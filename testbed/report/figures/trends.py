@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from testbed.experiment.runs.display import is_share
 from testbed.report.figures.theme import Theme, label
@@ -64,6 +64,23 @@ def curve_figure(theme: Theme, curve: Mapping[str, Any], measure: str) -> Figure
         if is_share(measure):
             axes.yaxis.set_major_formatter(PercentFormatter(1, 0))
         theme.legend(figure, list(curve["decoders"]))
+    return figure
+
+
+def learning_figure(theme: Theme, group: Mapping[str, Any]) -> Figure:
+    """`group` is one of a comparison's."""
+    with theme.figure("Score against trial number", 3.4) as figure:
+        axes = figure.subplots()
+        for row in group["decoders"]:
+            scores = np.array(row["by_trial"], float)
+            size = 5 if len(scores) < 25 else 0
+            axes.plot(
+                np.arange(len(scores)) + 1, scores, ms=size, lw=1.4, **theme.marks(row["decoder"])
+            )
+        axes.set(xlabel="A user's trial", ylabel=group["measure"]["heading"], ylim=(0, None))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.grid(axis="y")
+        theme.legend(figure, [row["decoder"] for row in group["decoders"]])
     return figure
 
 

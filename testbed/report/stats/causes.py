@@ -65,7 +65,7 @@ def causes(group: Group, loss: Mapping[str, Any]) -> list[dict[str, Any]]:
     for name, played in group.trials.items():
         trials = [trial for trial, _ in played if trial.outcome != "aborted"]
         failed = [trial for trial in trials if trial.outcome != "completed"]
-        if not trials or (name in group.bounds and not failed):
+        if not trials or (name in group.references and not failed):
             continue
         counts = Counter((t.cause or UNKNOWN, t.cause_kind or UNKNOWN) for t in failed)
         kinds = Counter(trial.cause_kind or UNKNOWN for trial in failed)

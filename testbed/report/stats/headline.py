@@ -12,7 +12,7 @@ def headline(table: dict[str, Any]) -> list[str]:
     if not tested:
         return []
     measure = Measure(**table["measure"])
-    best, *_, worst = (row for row in table["decoders"] if not row["bound"])
+    best, *_, worst = (row for row in table["decoders"] if not row["reference"])
     sentences = [f"{_seen(best, measure)}; {_seen(worst, measure)}."]
     for name in (row["decoder"] for row in table["decoders"]):
         own = [(p["second" if p["first"] == name else "first"], p) for p in tested]
@@ -47,10 +47,11 @@ def _too_early(early: list[dict[str, Any]], tests: int, unit: str) -> str:
         which = f"{pair['first']} against {pair['second']}"
     ties = f", {pair['ties']} of them tied" if pair["ties"] else ""
     units = f"{pair['units']} {unit}{'s' * (pair['units'] != 1)}"
+    option = " (--users), each with a trial or more" * (unit == "virtual user")
     fewer = ", or fewer decoders" * (tests > 1 and pair["units"] - pair["ties"] > 5)
     return (
         f"{which} cannot be tested yet: no test can pass with {units}{ties}. It would take about "
-        f"{pair['units_needed']} {unit}s{fewer}, and more for a small difference."
+        f"{pair['units_needed']} {unit}s{option}{fewer}, and more for a small difference."
     )
 
 

@@ -1,11 +1,14 @@
 """Pooling runs into groups in which every decoder met the same trials."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import combinations
-from typing import Any
+from statistics import fmean
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,12 +16,14 @@ from testbed.arrays import Floats
 from testbed.errors import InputError
 from testbed.experiment import StoredRun, TrialResult
 from testbed.experiment.runs.differences import first_difference
+from testbed.experiment.runs.reading import trace_path
 from testbed.experiment.runs.results import RecordingFacts
 from testbed.report.stats.comparable import decoder_settings, require_same_conditions
 from testbed.tasks import measure_of
 from testbed.tasks.base import Measure
 
 PROFILE_KEY = "user"
+Key = TypeVar("Key")
 Slot = tuple[str, int]  # A recording, and a trial's number.
 
 
@@ -36,7 +41,7 @@ class Member:
 class Group:
     """Attributes:
     values: what a sweep set, with the profile under `user` when there are several.
-    bounds: the decoders that read the user's intent.
+    references: the decoders that read the user's intent.
     slots: the trials that every decoder has run.
     trials: for each decoder, its trial in each slot and the run that holds it.
     """
@@ -44,7 +49,7 @@ class Group:
     values: dict[str, Any]
     members: list[Member]
     recordings: list[RecordingFacts]
-    bounds: list[str]
+    references: list[str]
     slots: list[Slot]
     trials: dict[str, list[tuple[TrialResult, StoredRun]]]
     notes: list[str]
@@ -57,9 +62,27 @@ class Group:
     def time_limit_s(self) -> float:
         return float(self.scenario["task"]["time_limit_s"])
 
+    @cached_property
+    def users(self) -> list[int | None]:
+        """By slot, the virtual user."""
+        return [run.user_of(trial) for trial, run in next(iter(self.trials.values()))]
+
     @property
     def unit(self) -> str:
-        return "subject" if len(self.recordings) > 1 else "trial"
+        if len(self.recordings) > 1:
+            return "subject"
+        return "trial" if None in self.users else "virtual user"
+
+    @property
+    def units(self) -> Sequence[object]:
+        """By slot, the unit that it belongs to."""
+        if self.unit == "subject":
+            return [recording for recording, _ in self.slots]
+        return self.slots if self.unit == "trial" else self.users
+
+    @property
+    def has_cursor(self) -> bool:
+        return bool(self.scenario["task"].get("kind") == "targets")
 
     def capped_s(self, decoder: str) -> Floats:
         """By slot. NaN for an aborted trial, which so drops out of every difference."""
@@ -83,17 +106,29 @@ class Group:
         return np.where(np.isnan(self.capped_s(decoder)), np.nan, scores)
 
     def by_recording(self, by_slot: Floats) -> dict[str, float]:
-        found: dict[str, list[float]] = {}
-        for (recording, _), value in zip(self.slots, by_slot, strict=True):
-            if not np.isnan(value):
-                found.setdefault(recording, []).append(value)
-        return {recording: float(np.mean(values)) for recording, values in found.items()}
+        recordings = [recording for recording, _ in self.slots]
+        return {name: fmean(values) for name, values in grouped(recordings, by_slot).items()}
 
-    def by_unit(self, by_slot: Floats) -> Floats:
-        """Each subject's mean, or with one subject its trials. Rounded, so that ties stay ties."""
-        if self.unit == "trial":
-            return by_slot[~np.isnan(by_slot)].round(9)
-        return np.array(list(self.by_recording(by_slot).values())).round(9)
+    def by_unit(self, by_slot: Floats, about: float = 0.0) -> Floats:
+        """Each unit's mean. Rounded, so that ties stay ties.
+
+        Subjects count alike. Virtual users count by their trials, as each target does: a user's
+        distance from `about` is weighted by that, so that the mean is that of the trials.
+        """
+        units = grouped(self.units, by_slot).values()
+        means, counts = np.array([*map(fmean, units)]), np.array([*map(len, units)])
+        if self.unit == "virtual user" and units:
+            means = about + (means - about) * counts / counts.mean()
+        return means.round(9)
+
+
+def grouped(keys: Sequence[Key], values: Floats) -> dict[Key, list[float]]:
+    """The values of each key, but for NaN."""
+    found: dict[Key, list[float]] = {}
+    for key, value in zip(keys, values.tolist(), strict=True):
+        if not math.isnan(value):
+            found.setdefault(key, []).append(value)
+    return found
 
 
 @dataclass
@@ -107,7 +142,7 @@ class _Entrant:
     places: list[int] = field(default_factory=list)
 
     @property
-    def is_bound(self) -> bool:
+    def is_reference(self) -> bool:
         return self.settings.get("preset") == "ideal"
 
 
@@ -179,7 +214,7 @@ def _pool(values: dict[str, Any], runs: dict[int, StoredRun]) -> Group:
         values,
         members,
         [facts for facts in recordings.values() if any(s[0] == facts.name for s in slots)],
-        [name for name, entrant in entrants.items() if entrant.is_bound],
+        [name for name, entrant in entrants.items() if entrant.is_reference],
         slots,
         trials,
         _notes(members, len(slots), uneven, aborted),
@@ -195,7 +230,7 @@ def _entrants(runs: dict[int, StoredRun]) -> dict[str, _Entrant]:
             settings = decoder_settings(run, name)
             for entrant in entrants:
                 same = (entrant.name, entrant.settings) == (name, settings)
-                if same and (entrant.is_bound or not entrant.checksums & checksums):
+                if same and (entrant.is_reference or not entrant.checksums & checksums):
                     break
             else:
                 entrants.append(entrant := _Entrant(name, settings, run))
@@ -264,6 +299,11 @@ def _notes(members: Sequence[Member], shared: int, uneven: bool, aborted: int) -
         if (done := sum(len(entry.trials) for entry in run.entries)) < run.planned_trials:
             notes.append(f"{run.folder} is unfinished: {done} of {run.planned_trials} trials.")
             uneven = True
+        notes += [
+            f"{path} is damaged, and is left out of the figures. Its trial's scores still count."
+            for trial in run.results.trials
+            if (path := trace_path(run.folder, trial)).is_file() and not run.intact_trace(trial)
+        ]
         if len(set(member.recordings.values())) < len(member.recordings):
             notes.append(f"Recordings in {run.folder} have the same samples, and count once.")
     if uneven:

@@ -12,7 +12,7 @@ VERDICTS = (IN_ALL, IN_SOME, REVERSES, UNCLEAR, TOO_EARLY)
 
 
 def profiles_json(runs: Sequence[StoredRun]) -> list[dict[str, Any]]:
-    """The `profiles` of the comparison, without reading any trace."""
+    """The `profiles` of the comparison."""
     groups = group_runs(runs)
     return across_profiles(groups, [standings(group) for group in groups])
 

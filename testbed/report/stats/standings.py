@@ -1,9 +1,10 @@
 """The ranking within one group of runs, and how sure each difference is."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import asdict
 from itertools import combinations
-from statistics import median
+from statistics import fmean, median
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from testbed.report.stats.inference import (
     paired_p,
     pairs_needed,
 )
-from testbed.report.stats.pairing import Group
+from testbed.report.stats.pairing import Group, grouped
 
 UNCLEAR, TOO_EARLY = "no clear difference", "cannot be tested yet"
 
@@ -28,7 +29,7 @@ UNCLEAR, TOO_EARLY = "no clear difference", "cannot be tested yet"
 def standings(group: Group) -> dict[str, Any]:
     """An entry of the comparison's `groups`, less its time loss, causes and offline scores."""
     rows = [row for name in group.trials if (row := _decoder(group, name))]
-    rows.sort(key=lambda row: (group.measure.sign * row["mean"], not row["bound"]))
+    rows.sort(key=lambda row: (group.measure.sign * row["mean"], not row["reference"]))
     names = [row["decoder"] for row in rows]
     pairs = [pair for both in combinations(names, 2) if (pair := _pair(group, *both))]
     _judge(group, [pair for pair in pairs if pair["tested"]])
@@ -43,8 +44,8 @@ def standings(group: Group) -> dict[str, Any]:
         "synthetic": any(facts.synthetic for facts in group.recordings),
         "recordings": [{"name": f.name, "synthetic": f.synthetic} for f in group.recordings],
         "unit": group.unit,
-        "units": len(group.recordings if group.unit == "subject" else group.slots),
-        "notes": [*group.notes, _caution(group)],
+        "units": len(set(group.units)),
+        "notes": [*group.notes, _caution(group), *_failed_users(group)],
         "decoders": rows,
         "pairs": pairs,
     }
@@ -56,11 +57,11 @@ def _decoder(group: Group, name: str) -> dict[str, Any] | None:
     if not counted:
         return None
     completed_s = [trial.time_s for trial in counted if trial.outcome == "completed"]
-    unseen = name not in group.bounds  # The next trial may be the first to fail.
+    unseen = name not in group.references  # The next trial may be the first to fail.
     failed = (len(counted) - len(completed_s) + unseen) / (len(counted) + unseen)
 
     def summed(by_slot: Floats, span: float, most: float) -> tuple[Any, ...]:
-        units = group.by_unit(by_slot)
+        units = group.by_unit(by_slot, about=float(np.nanmean(by_slot)))
         ends = mean_interval(units, allowance_for(failed, len(counted), len(units), span))
         by_recording = {k: round(v, 6) for k, v in group.by_recording(by_slot).items()}
         return round(float(units.mean()), 6), ends and np.clip(ends, 0, most).tolist(), by_recording
@@ -70,15 +71,24 @@ def _decoder(group: Group, name: str) -> dict[str, Any] | None:
     own = times if group.measure.is_time else summed(group.measured(name), _span(group), math.inf)
     return {
         "decoder": name,
-        "bound": name in group.bounds,
+        "reference": name in group.references,
+        "bound": name in group.references and not group.has_cursor,
         "trials": len(counted),
         **dict(zip(("mean", "interval", "by_recording"), own, strict=True)),
         **dict(zip(("capped_time_s", "interval_s", "by_recording_s"), times, strict=True)),
         group.measure.name: own[0],
         "completion_rate": len(completed_s) / len(counted),
         "median_time_s": round(median(completed_s), 6) if completed_s else None,
+        "by_trial": _by_trial(group, name),
         "times_s": [t.time_s if t.outcome == "completed" else limit_s for t in counted],
     }
+
+
+def _by_trial(group: Group, name: str) -> list[float | None]:
+    """The mean of the users' first trials, of their second, and so on."""
+    users = 1 if None in group.users else len(set(group.users))
+    rounds = grouped([number // users for _, number in group.slots], group.measured(name))
+    return [round(fmean(rounds[n]), 6) if n in rounds else None for n in range(max(rounds) + 1)]
 
 
 def _span(group: Group) -> float:
@@ -109,7 +119,7 @@ def _pair(group: Group, first: str, second: str) -> dict[str, Any] | None:
     if not group.measure.is_time:
         gaps_s = group.by_unit(group.capped_s(first) - group.capped_s(second))
         own = summed(gaps_s, group.time_limit_s)
-    tested = first not in group.bounds and second not in group.bounds
+    tested = first not in group.references and second not in group.references
     return {
         "first": first,
         "second": second,
@@ -144,9 +154,27 @@ def _judge(group: Group, family: list[dict[str, Any]]) -> None:
 def _caution(group: Group) -> str:
     if group.unit == "subject":
         return "The subject is the unit: each recording gives one mean for each decoder."
-    if group.scenario["source"] == "replay":
+    if group.unit == "virtual user":
+        count = len(set(group.users))
         return (
-            "With one subject, trials are paired. They reuse a few repetitions, so the intervals "
-            "and tests speak for this recording only."
+            "The virtual user is the unit: each has its own practice. They reuse a few "
+            "repetitions, so the intervals and tests speak for this recording only. No interval "
+            f"can know of a rare user who fails wholly: if one in ten does, {0.9**count:.0%} of "
+            "runs of this size meet none. More --users make that less likely."
         )
+    if group.scenario["source"] == "replay":
+        return "Trials are paired. They reuse a few repetitions, and speak for this recording only."
     return "Trials are paired by number. The intervals speak for this person on this day only."
+
+
+def _failed_users(group: Group) -> Iterator[str]:
+    """Of each decoder with which a few users completed nothing, though they tried several times."""
+    for name, played in group.trials.items() if group.unit == "virtual user" else ():
+        completed = np.array([trial.outcome == "completed" for trial, _ in played], float)
+        users = grouped(group.users, completed).values()
+        failed = sum(len(own) > 2 and not any(own) for own in users)
+        if failed and completed.mean() > 0.5:
+            yield (
+                f"With {name}, {failed} of {len(users)} virtual users completed no trial. Its mean "
+                "turns on how common such users are, which its interval may not cover."
+            )

@@ -15,15 +15,15 @@ PARTS = ("waiting_s", "wrong_grips_s", "drops_s", "other_s")
 
 def time_loss(group: Group) -> dict[str, Any]:
     """The `time_loss` of a group. Each part is net of the bound's on the same trial."""
-    if not group.measure.is_time:
+    if group.has_cursor or not group.measure.is_time:  # The parts are those of a hand's time.
         return {"bound": None, "notes": [], "decoders": []}
-    if not group.bounds:
+    if not group.references:
         note = "Time lost is measured against ideal, which did not run. Add --decoder ideal."
         return {"bound": None, "notes": [note], "decoders": []}
-    bound = group.bounds[0]
+    bound = group.references[0]
     least_s = _spent_s(group, bound)
     rows, untraced = [], 0
-    for name in (name for name in group.trials if name not in group.bounds):
+    for name in (name for name in group.trials if name not in group.references):
         lost_s = _spent_s(group, name) - least_s
         paired = ~np.isnan(lost_s[:, 0])
         if not paired.any():
@@ -57,8 +57,6 @@ def _shared_out(total_s: float, parts_s: list[float]) -> list[float]:
 
 def delays_s(trace: Trace) -> tuple[float, float]:
     """The time spent waiting, and on wrong grips. No tick counts as both."""
-    if trace.cursor.size:
-        return 0.0, 0.0
     delays = find_scheme(trace.scheme).delays(trace.ticks())
     waiting, wrong = np.array([*delays], bool).reshape(-1, 2).T
     return int((waiting & ~wrong).sum()) * TICK_S, int(wrong.sum()) * TICK_S
@@ -68,7 +66,7 @@ def _spent_s(group: Group, decoder: str) -> Floats:
     """(slots, 4): capped time, waiting, wrong grips, drops. NaN where it is not known."""
     rows = []
     for (trial, run), capped_s in zip(group.trials[decoder], group.capped_s(decoder), strict=True):
-        trace = run.trace(trial)
+        trace = run.intact_trace(trial)
         forfeit_s = capped_s - trial.time_s if trial.outcome in ("dropped", "crushed") else 0
         rows.append((capped_s, *(delays_s(trace) if trace else (np.nan, np.nan)), forfeit_s))
     return np.array(rows)

@@ -20,6 +20,7 @@ from testbed.scoring.scores import Scores
 
 class DigitScheme(Scheme):
     skill: ClassVar[type[DigitSkill]] = DigitSkill
+    fields: ClassVar[tuple[str, ...]] = ("digits",)
     has_grips = False
 
     def controller(

@@ -20,6 +20,7 @@ from testbed.scoring.scores import Scores
 
 class GripScheme(Scheme):
     skill = GripSkill
+    fields = ("grip", "force")
     names_movements = moves_cursor = True
 
     def controller(

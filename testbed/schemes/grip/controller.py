@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 from testbed.arrays import Floats
+from testbed.data.movements import without_effort
 from testbed.hand import DIGITS, MAX_PWM, HandSettings
 from testbed.hand.commands import ROTATOR
 from testbed.hand.grips import OPEN
@@ -38,7 +39,7 @@ class GripController(Controller):
 
     def step(self, decision: Decision) -> Floats:
         self.started = None
-        grip = decision.grip
+        grip = decision.grip and without_effort(decision.grip)
         if self._preshaping and not self._pending:
             self._pending = deque(_closing(self._grip, self._hand, self._force))
             self._preshaping = False

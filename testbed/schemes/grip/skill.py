@@ -1,7 +1,5 @@
 """Working a hand that runs whole grips."""
 
-import numpy as np
-
 from testbed.data.movements import effort_of
 from testbed.hand.commands import ROTATOR
 from testbed.hand.grips import OPEN
@@ -93,7 +91,8 @@ class GripSkill(Skill):
         )
 
     def _fits(self, sight: HandSight, grip: str, ignoring: tuple[int, ...]) -> bool:
-        return bool((np.delete(shape_errors(sight, self.model.grips[grip]), ignoring) < 0.25).all())
+        errors = shape_errors(sight, self.model.grips[grip]).tolist()
+        return all(error < 0.25 for digit, error in enumerate(errors) if digit not in ignoring)
 
 
 def _gripping(sight: HandSight) -> bool:

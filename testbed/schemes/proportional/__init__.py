@@ -1,6 +1,7 @@
 """A decision says how strongly each movement is meant, and that sets its speed."""
 
 from collections.abc import Mapping, Sequence
+from typing import ClassVar
 
 from testbed.data.movements import parts_of
 from testbed.data.recording import REST
@@ -16,8 +17,9 @@ from testbed.scoring.scores import Scores
 
 
 class ProportionalScheme(DigitScheme):
-    skill = ProportionalSkill
-    moves_cursor = True
+    skill: ClassVar[type[ProportionalSkill]] = ProportionalSkill
+    fields = ("strengths",)
+    moves_cursor: ClassVar[bool] = True
 
     def controller(
         self, hand: HandSettings, step_size: float, modes: Sequence[str] = GRIPS

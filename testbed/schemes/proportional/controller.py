@@ -1,5 +1,6 @@
 """Moving the digits at the speed that the decoder's strengths ask."""
 
+from collections.abc import Mapping
 from functools import cache
 
 import numpy as np
@@ -20,12 +21,17 @@ class ProportionalController(Controller):
         """It remembers nothing."""
 
     def step(self, decision: Decision) -> Floats:
-        duties = np.zeros(len(DIGITS))
-        for movement, strength in (decision.strengths or {}).items():
-            if strength > 0:
-                duties += strength * _actions(movement)
+        duties = summed_actions(decision.strengths or {})
         rounded: Floats = (duties.clip(-1, 1) * SPEEDS).round() / SPEEDS
         return rounded
+
+
+def summed_actions(strengths: Mapping[str, float]) -> Floats:
+    total = np.zeros(len(DIGITS))
+    for movement, strength in strengths.items():
+        if strength > 0:
+            total += strength * _actions(movement)
+    return total
 
 
 @cache

@@ -1,18 +1,21 @@
 """Working a hand whose speed follows the effort."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from testbed.arrays import Floats
-from testbed.data.movements import DIGIT_MOVEMENTS, without_effort
+from testbed.data.movements import DIGIT_MOVEMENTS, DIGITS, Actions, without_effort
 from testbed.hand import HandSettings
 from testbed.schemes.digits.skill import DigitSkill
 from testbed.sim.arm import ArmPath
 from testbed.user.mind import Doing, Mind
+from testbed.user.positioning import Positioning
 from testbed.user.pursuit import Pursuit
 from testbed.user.sight import HandSight
 from testbed.user.steering import Goal
+
+OPEN_AND_CLOSED = np.zeros(len(DIGITS)), np.ones(len(DIGITS))
 
 
 class ProportionalSkill(DigitSkill):
@@ -27,11 +30,15 @@ class ProportionalSkill(DigitSkill):
     ) -> None:
         super().__init__(mind, arm, hand, needed)
         self.steering.eases = True
-        self._pursuit = None
+        self._pursuit: Pursuit | Positioning | None = None
         if DIGIT_MOVEMENTS.keys() >= set(needed):
             known = map(without_effort, mind.habits.movements)
             directions = {name: DIGIT_MOVEMENTS[name] for name in known if name in needed}
-            self._pursuit = Pursuit(mind, directions, (0, 1), 1 / max(hand.model.travel_s[:-1]))
+            self._pursuit = self._tracking(directions)
+
+    def _tracking(self, directions: Mapping[str, Actions]) -> Pursuit | Positioning:
+        speeds = np.full(len(DIGITS), 1 / max(self.model.travel_s[:-1]))
+        return Pursuit(self.mind, directions, OPEN_AND_CLOSED, speeds)
 
     def keep_posture(self, goal: Goal) -> Doing[None]:
         if self._pursuit is None:

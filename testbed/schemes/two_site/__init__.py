@@ -21,6 +21,7 @@ DRIVES = (OPEN, REST, "close")
 
 class TwoSiteScheme(Scheme):
     skill = TwoSiteSkill
+    fields = ("drive", "switch")
 
     def controller(
         self, hand: HandSettings, step_size: float, modes: Sequence[str] = GRIPS

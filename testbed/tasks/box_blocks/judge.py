@@ -1,9 +1,12 @@
 """The rules of the Box and Block Test."""
 
+from testbed.data.recording import REST
+from testbed.hand.grips import OPEN
 from testbed.sim.props import PropState, is_gripped
 from testbed.tasks.base import Judge, Outcome
 from testbed.tasks.box_blocks.scene import BLOCKS, DEPTH_M, WIDTH_M
 from testbed.tasks.box_blocks.settings import BLOCKS_PER_MINUTE, SIDE_M, BlockSettings
+from testbed.tasks.pick_place.judge import to_form
 from testbed.timing import TICK_S, ticks
 from testbed.user.sight import HandSight
 
@@ -26,6 +29,7 @@ class BlockJudge(Judge):
         self._across: set[str] = set()
         self._gone: set[str] = set()
         self._moved = self._dropped = 0
+        self._grip, self.helpful = settings.grip, (settings.grip,)
 
     @property
     def goals_reached(self) -> int:
@@ -48,6 +52,8 @@ class BlockJudge(Judge):
         if self._across and not any(sight.props[name].force_n for name in self._across):
             self._moved += 1
             self._gone, self._across = self._gone | self._across, set()
+        held = (REST,) if any(map(is_gripped, left.values())) else to_form(self._grip, sight)
+        self.helpful = (OPEN,) if self._across else held
         if len(self._gone) == len(BLOCKS):
             self._elapsed_s = self._ticks * TICK_S
             return Outcome.COMPLETED

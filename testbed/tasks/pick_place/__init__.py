@@ -57,7 +57,7 @@ class PickPlace(HandTask):
         ]
 
     def judge(self, trial: int) -> PickPlaceJudge:
-        return PickPlaceJudge(self.settings, self._bench)
+        return PickPlaceJudge(self.settings, self._bench, trial)
 
     def plan(self, trial: int, skill: Skill, rng: np.random.Generator) -> Doing[None]:
         reaching = Reaching(skill.mind, skill.arm, pace_of(skill.mind.profile, trial, rng))

@@ -6,7 +6,9 @@ from enum import Enum, auto
 import numpy as np
 
 from testbed.arrays import Floats
+from testbed.data.recording import REST
 from testbed.hand.commands import INDEX, MIDDLE, ROTATOR
+from testbed.hand.grips import OPEN
 from testbed.sim.arm import rotation
 from testbed.sim.objects import Item
 from testbed.sim.props import PropState, is_gripped
@@ -14,6 +16,7 @@ from testbed.tasks.base import Cause, Judge, Outcome
 from testbed.tasks.pick_place.scene import KEY, KEY_SIZE_M, Bench
 from testbed.tasks.pick_place.settings import PickPlaceSettings
 from testbed.user.sight import HandSight
+from testbed.user.skill import is_open
 
 KNOCKED_OVER = "knocked_over"
 LIFTED_M = 0.015  # An object that has risen this far in the hand is being carried.
@@ -28,6 +31,11 @@ PRESSED_M = 0.002
 
 def is_pointing(closure: Floats) -> bool:
     return bool(closure[INDEX] < 0.3 and (closure[MIDDLE:ROTATOR] > 0.6).all())
+
+
+def to_form(grip: str, sight: HandSight) -> tuple[str, ...]:
+    """A hand that is not open may be on its way to the grip, or in another one."""
+    return (grip,) if is_open(sight) else (grip, OPEN)
 
 
 class _Stage(Enum):
@@ -71,6 +79,12 @@ class _Progress:
         slipped = math.dist(_in_hand(sight, state), self._held_at) > SLIPPED_M
         return fallen or (slipped and not is_gripped(state))
 
+    def helpful(self, sight: HandSight) -> tuple[str, ...]:
+        if self._stage is _Stage.SET_DOWN:
+            return (OPEN,)
+        held = self._stage is _Stage.CARRIED or is_gripped(sight.props[self.item.name])
+        return (REST,) if held else to_form(self.item.settings.grip, sight)
+
     def loss(self) -> Cause:
         """How it looked when it was lost."""
         if self._stage is _Stage.CARRIED:
@@ -99,10 +113,12 @@ def _in_hand(sight: HandSight, state: PropState) -> Floats:
 class PickPlaceJudge(Judge):
     """Judges one trial from what can be seen."""
 
-    def __init__(self, settings: PickPlaceSettings, bench: Bench) -> None:
+    def __init__(self, settings: PickPlaceSettings, bench: Bench, trial: int = 0) -> None:
         self._key_m = bench.key_m
         self._mishap: Cause | None = None
         self._objects = [_Progress(item, settings.tolerance_m) for item in bench.items]
+        self._in_turn = [self._objects[index] for index in settings.order(trial)]
+        self.helpful = (self._in_turn[0].item.settings.grip,)
 
     @property
     def mishap(self) -> Cause | None:
@@ -124,8 +140,10 @@ class PickPlaceJudge(Judge):
         if lost := [progress for progress in self._objects if progress.is_lost(sight)]:
             self._mishap = lost[0].loss()
             return Outcome.DROPPED
-        if self.goals_reached < len(self._objects):
+        if turn := next((each for each in self._in_turn if not each.placed), None):
+            self.helpful = turn.helpful(sight)
             return None
+        self.helpful = (REST,) if is_pointing(sight.closure) else to_form("pointer", sight)
         if self._key_m is None:
             return Outcome.COMPLETED
         key = sight.props[KEY]

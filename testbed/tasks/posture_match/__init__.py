@@ -9,7 +9,7 @@ from testbed.tasks.posture_match.judge import PostureJudge
 from testbed.tasks.posture_match.plan import hold_posture
 from testbed.tasks.posture_match.settings import PostureSettings
 from testbed.user.mind import Doing
-from testbed.user.skill import SteeringSkill
+from testbed.user.skill import Skill, SteeringSkill
 
 
 class PostureMatch(HandTask):
@@ -30,13 +30,16 @@ class PostureMatch(HandTask):
     settings: PostureSettings
     settings_class = PostureSettings
     recording = "synthetic-digits"
-    skill = SteeringSkill
     camera = Camera((0.07, 0.03, 0.22), 0.45, yaw_deg=155, pitch_deg=-35)
     start_pose = shift(0, 0, 0.2)
 
     def __init__(self, settings: PostureSettings) -> None:
         super().__init__(settings)
         self.props = {}
+
+    @staticmethod
+    def suits(skill: type[Skill]) -> bool:
+        return issubclass(skill, SteeringSkill)
 
     def judge(self, trial: int) -> PostureJudge:
         return PostureJudge(self.settings, trial)

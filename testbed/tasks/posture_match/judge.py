@@ -3,6 +3,8 @@
 import numpy as np
 
 from testbed.arrays import Floats
+from testbed.data.movements import singles_of
+from testbed.data.recording import REST
 from testbed.hand import DIGITS
 from testbed.tasks.base import Cause, Judge, Outcome
 from testbed.tasks.posture_match.settings import PostureSettings
@@ -21,7 +23,7 @@ class PostureJudge(Judge):
         self._errors = -self._target  # The hand starts open.
         self._sides = self._outside()
         self._held_ticks = self._overshoots = 0
-        self._reached = self._sides == 0
+        self._reached, self.helpful = self._sides == 0, self._towards(self._sides)
 
     @property
     def scores(self) -> dict[str, float]:
@@ -40,11 +42,17 @@ class PostureJudge(Judge):
     def judge(self, sight: HandSight) -> Outcome | None:
         self._errors = sight.closure[self._digits] - self._target
         sides = self._outside()
+        self.helpful = self._towards(sides)
         self._overshoots += int((sides * self._sides < 0).sum())
         self._reached |= sides * self._sides <= 0
         self._sides = np.where(sides, sides, self._sides)
         self._held_ticks = 0 if sides.any() else self._held_ticks + 1
         return Outcome.COMPLETED if self._held_ticks > self._hold_ticks else None
+
+    def _towards(self, sides: Floats) -> tuple[str, ...]:
+        actions = np.zeros(len(DIGITS), int)
+        actions[self._digits] = -sides
+        return singles_of(tuple(actions)) or (REST,)
 
     def _outside(self) -> Floats:
         """For each digit: -1 short of its band, 1 beyond it, 0 within."""

@@ -1,14 +1,14 @@
 """The target test: steer a cursor into a target and dwell there, with no hand and no physics."""
 
-import math
-
 import numpy as np
 
 from testbed.arrays import Floats
 from testbed.tasks.base import ScoredTask
 from testbed.tasks.targets.judge import TargetJudge
-from testbed.tasks.targets.settings import Target, TargetSettings
+from testbed.tasks.targets.settings import TargetSettings
+from testbed.tasks.targets.target import Target
 from testbed.user.mind import Doing
+from testbed.user.positioning import Positioning
 from testbed.user.pursuit import Pursuit
 
 
@@ -16,14 +16,15 @@ class Targets(ScoredTask):
     """A virtual user steers a cursor that the agent moves by the user's EMG.
 
     Action:
-        A velocity in [-1, 1] for each axis, as a share of the task's `speed`.
+        A number in [-1, 1] for each axis: a share of the task's `speed`, or under position
+        control of the way from the start to the end of the range.
     Observation:
         `emg`, `imu` and `samples`, as in `PickPlaceEnv`. `info` has the `intent`, the `strengths`
         of its parts, and the `scores`: `throughput_bps`, `path_efficiency` and `overshoots`.
     Reward:
         1 for completing the trial.
     Start:
-        The cursor is at 0. `options={"trial": k}` picks the k-th target; otherwise it is drawn.
+        `options={"trial": k}` picks the k-th target and its start; otherwise they are drawn.
     End:
         Terminated when the dwell is over; truncated at the time limit.
     """
@@ -36,14 +37,15 @@ class Targets(ScoredTask):
         return self.settings.target(trial)
 
     def judge(self, trial: int) -> TargetJudge:
-        return TargetJudge(self.settings.target(trial), self.settings.dwell_s)
+        return TargetJudge(self.settings, trial)
 
-    def plan(self, trial: int, skill: Pursuit, rng: np.random.Generator) -> Doing[None]:
+    def plan(
+        self, trial: int, skill: Pursuit | Positioning, rng: np.random.Generator
+    ) -> Doing[None]:
         target = self.settings.target(trial)
 
         def offset(cursor: Floats) -> tuple[Floats, float]:
-            gaps = target.centre - cursor
-            return gaps, math.hypot(*gaps) / target.radius
+            return target.centre - cursor, target.error(cursor)
 
         yield from skill.mind.wait_ticks(skill.mind.reaction_ticks)
         yield from skill.keep_on(offset)

@@ -2,30 +2,38 @@
 
 import math
 
+from testbed.arrays import Floats
+from testbed.data.recording import REST
 from testbed.tasks.base import Cause, Judge, Outcome
-from testbed.tasks.targets.settings import Target
-from testbed.timing import TICK_S, ticks
+from testbed.tasks.targets.settings import TargetSettings
+from testbed.timing import ticks
 from testbed.user.sight import Sight
 
 
 class TargetJudge(Judge):
     """Judges one trial. An overshoot is a leaving of the target before the dwell is over."""
 
-    def __init__(self, target: Target, dwell_s: float) -> None:
-        self._target, self._dwell_ticks = target, ticks(dwell_s)
-        self._at, self._path = 0 * target.centre, 0.0
+    def __init__(self, settings: TargetSettings, trial: int) -> None:
+        self._target = target = settings.target(trial)
+        self._tick_s, self._dwell_ticks = settings.tick_s, ticks(settings.dwell_s, settings.tick_s)
+        self._ends = list(zip(settings.movements[::2], settings.movements[1::2], strict=True))
+        # Within this on every axis, the cursor is inside.
+        self._near = (target.tolerance / (1 if target.is_box else len(self._ends) ** 0.5)).tolist()
+        self._holding = self._towards(target.start) if settings.control == "position" else ()
+        self._start, self._centre = target.on_screen(target.start), target.on_screen(target.centre)
+        self._at, self._path, self.helpful = self._start, 0.0, self._towards(target.start)
         self._ticks = self._inside_ticks = self._overshoots = 0
 
     @property
     def scores(self) -> dict[str, float]:
         """A failure carries no bits, and its path is as efficient as it came nearer."""
-        centre, done = self._target.centre, self._inside_ticks > self._dwell_ticks
-        gained = (
-            math.hypot(*self._at) if done else math.hypot(*centre) - math.dist(self._at, centre)
-        )
+        start, centre, done = self._start, self._centre, self._inside_ticks > self._dwell_ticks
+        nearer = math.dist(start, centre) - math.dist(self._at, centre)
+        gained = math.dist(start, self._at) if done else max(nearer, 0)
+        time_s = self._ticks * self._tick_s
         return {
-            "throughput_bps": round(self._target.bits / (self._ticks * TICK_S), 4) if done else 0.0,
-            "path_efficiency": round(max(gained, 0) / self._path, 4) if self._path else 0.0,
+            "throughput_bps": round(self._target.bits / time_s, 4) if done else 0.0,
+            "path_efficiency": round(gained / self._path, 4) if self._path else 0.0,
             "overshoots": float(self._overshoots),
         }
 
@@ -37,9 +45,14 @@ class TargetJudge(Judge):
 
     def judge(self, sight: Sight) -> Outcome | None:
         self._ticks += 1
-        self._path += math.dist(self._at, sight.position)
-        self._at = sight.position
-        inside = math.dist(self._at, self._target.centre) <= self._target.radius
+        before, self._at = self._at, self._target.on_screen(sight.position)
+        self._path += math.dist(before, self._at)
+        inside = self._target.error(sight.position) <= 1
+        self.helpful = (self._holding or (REST,)) if inside else self._towards(sight.position)
         self._overshoots += bool(self._inside_ticks) and not inside
         self._inside_ticks = self._inside_ticks + 1 if inside else 0
         return Outcome.COMPLETED if self._inside_ticks > self._dwell_ticks else None
+
+    def _towards(self, position: Floats) -> tuple[str, ...]:
+        axes = zip(self._ends, (self._target.centre - position).tolist(), self._near, strict=True)
+        return tuple(ends[gap > 0] for ends, gap, near in axes if abs(gap) > near)

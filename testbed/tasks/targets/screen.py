@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from testbed import arrays
-from testbed.tasks.targets.settings import Target
+from testbed.tasks.targets.target import Target
 
 WIDTH_PX, HEIGHT_PX, HALF_PX, TOP_PX = 640, 480, 185, 78
 GAUGE_PX = 600
@@ -20,12 +20,14 @@ def draw_screen(
     draw, font = ImageDraw.Draw(picture), ImageFont.load_default(size=13)
     x, y = WIDTH_PX // 2 - 25, TOP_PX + HALF_PX
     points = np.zeros((len(path) + 1, 3))
-    points[:, : len(target.centre)] = [target.centre, *path]
+    points[:, : len(target.centre)] = target.on_screen(np.array([target.centre, *path]))
     places = [(x + HALF_PX * a, y - HALF_PX * b) for a, b, _ in points]
-    inside = np.linalg.norm(points[-1] - points[0]) <= target.radius
-    colour, radius = "#8fd3a8" if inside else "#f3c98b", HALF_PX * target.radius
+    colour = "#8fd3a8" if target.error(path[-1]) <= 1 else "#f3c98b"
+    wide, tall, radius = HALF_PX * np.resize(target.half_size_on_screen, 3)
     draw.rectangle((x - HALF_PX, y - HALF_PX, x + HALF_PX, y + HALF_PX), outline="#bbbbbb")
-    draw.circle(places[0], radius, colour)
+    left, top = places[0][0] - wide, places[0][1] - tall
+    fill = draw.rectangle if target.is_box else draw.ellipse
+    fill((left, top, left + 2 * wide, top + 2 * tall), colour)
     draw.line(places[1:], "#8aa6c1", 2)
     draw.circle(places[-1], 4, "#14395b")
     if len(target.centre) == 3:

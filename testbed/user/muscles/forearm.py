@@ -8,7 +8,7 @@ import numpy as np
 from testbed.arrays import Floats
 from testbed.data.movements import nearest_effort, parts_of
 from testbed.data.recording import Recording
-from testbed.timing import ticks
+from testbed.timing import TICK_S, ticks
 from testbed.user.intent import Intent
 from testbed.user.muscles.grading import Grading
 from testbed.user.muscles.replay import Replay
@@ -32,11 +32,12 @@ class Muscles:
         profile: UserProfile,
         stress: Stress | None = None,
         spread: float = 0.0,
+        tick_s: float = TICK_S,
     ) -> None:
         self.recording, self.spread, self._movements = held_out, spread, held_out.movements
-        self._first = Replay(held_out, profile, NOISE * spread)
+        self._first = Replay(held_out, profile, NOISE * spread, tick_s)
         self.stretches = self._first.stretches
-        self._grading = Grading(held_out, profile, self._first.baseline, NOISE * spread)
+        self._grading = Grading(held_out, profile, self._first.baseline, NOISE * spread, tick_s)
         self._stressor = Stressor(stress, held_out, profile) if stress and stress.is_set else None
         self.reset(np.random.default_rng(0))
 
@@ -46,7 +47,7 @@ class Muscles:
         return self._first.stretch if self._grading.is_silent else None
 
     def reset(
-        self, rng: np.random.Generator, rests: Floats | None = None, drifts: bool = True
+        self, rng: np.random.Generator, rests: Floats | None = None, earlier: int | None = 0
     ) -> None:
         self._first.reset(rng, rests)
         self._seed, self._rests = int(rng.integers(2**63)), rests
@@ -54,7 +55,7 @@ class Muscles:
         self._others: dict[str, Replay] = {}
         self._heard_ticks: dict[str, int] = {}
         if self._stressor:  # Spawning draws nothing, so the same contractions are played.
-            self._stressor.reset(rng.spawn(1)[0], drifts)
+            self._stressor.reset(rng.spawn(1)[0], earlier)
 
     def read(self, intent: Intent) -> tuple[Floats, Floats | None]:
         emg, imu = self._as_recorded(Intent() if intent.strengths else intent)

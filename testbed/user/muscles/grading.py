@@ -35,8 +35,14 @@ class Grading:
     """Adds graded contractions to rest, from the takes of `held_out` and no other sample."""
 
     def __init__(
-        self, held_out: Recording, profile: UserProfile, baseline: Floats, noise: float
+        self,
+        held_out: Recording,
+        profile: UserProfile,
+        baseline: Floats,
+        noise: float,
+        tick_s: float = TICK_S,
     ) -> None:
+        self._tick_s = tick_s
         self._recording, self._profile = held_out, profile
         self._baseline, self._noise = baseline, noise
         self._takes: dict[str, list[Take]] = {}
@@ -92,7 +98,7 @@ class Grading:
         if voice and (
             not effort or abs(_effort(voice.form) - effort) < abs(_effort(form) - effort) + HABIT
         ):
-            kept = math.exp(-TICK_S / NOISE_S)
+            kept = math.exp(-self._tick_s / NOISE_S)
             voice.wander = kept * voice.wander + math.sqrt(1 - kept**2) * rng.normal(0, spread)
             return voice
         takes = self._takes[form]

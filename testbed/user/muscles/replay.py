@@ -9,7 +9,7 @@ import numpy as np
 from testbed.arrays import Floats
 from testbed.data.recording import REST, Recording, Take
 from testbed.errors import InputError, unknown_name
-from testbed.timing import samples_by_tick
+from testbed.timing import TICK_S, samples_by_tick
 from testbed.user.intent import Intent
 from testbed.user.profile import UserProfile
 
@@ -49,7 +49,10 @@ class Replay:
         stretch: the one that is playing; None in a contraction and its release.
     """
 
-    def __init__(self, held_out: Recording, profile: UserProfile, noise: float = 0.0) -> None:
+    def __init__(
+        self, held_out: Recording, profile: UserProfile, noise: float = 0.0, tick_s: float = TICK_S
+    ) -> None:
+        self._tick_s = tick_s
         self._recording, self._profile, self.noise = held_out, profile, noise
         self._fade = self._samples(FADE_S)
         self._takes: dict[str, list[Take]] = {}
@@ -92,7 +95,8 @@ class Replay:
                 self._release(self._contraction)
             self._intent = intent
         rate_hz, channels = self._recording.rate_hz, self._recording.channels
-        count = samples_by_tick(self.tick + 1, rate_hz) - samples_by_tick(self.tick, rate_hz)
+        begun, ended = (samples_by_tick(self.tick + n, rate_hz, self._tick_s) for n in (0, 1))
+        count = ended - begun
         while len(self._queue) < count + self._fade:  # Keep enough in hand to fade out.
             self._prolong()
         block, self._queue = self._queue[:count], self._queue[count:]

@@ -35,6 +35,7 @@ class Stress(Settings):
     mains_snr_db: Decibels | None = None
     mains_hz: float = Field(default=50.0, gt=0)
     delay_s: float = Field(default=0.0, ge=0, le=5)
+    build_up_trials: int = Field(default=0, ge=0)
 
     @field_validator("dead_channels", mode="before")
     @classmethod
@@ -55,7 +56,14 @@ class Stress(Settings):
 
     @property
     def is_set(self) -> bool:
-        return self != Stress(mains_hz=self.mains_hz, gain_drift_s=self.gain_drift_s)
+        idle = {key: getattr(self, key) for key in ("mains_hz", "gain_drift_s", "build_up_trials")}
+        return self != Stress(**idle)
+
+    def share_in(self, earlier: int | None) -> float:
+        """How far it has built up, in the trial after so many others, or in practice (None)."""
+        if not self.build_up_trials:
+            return 1.0
+        return 0.0 if earlier is None else min((earlier + 1) / self.build_up_trials, 1.0)
 
     def check(self, recording: Recording) -> None:
         """Refuse a stress that this recording cannot take."""
@@ -97,24 +105,27 @@ class Stressor:
         self._rest = Replay(held_out, profile)
         # An envelope's resting level is signal, whereas raw EMG's is the amplifier's offset.
         self._zero = np.zeros(held_out.channels) if held_out.envelope else self._rest.baseline
-        products = _contraction_products(held_out, self._zero)
-        self._rms = float(np.sqrt(products.diagonal().mean()))
-        self._mixing = None
-        if stress.shift or stress.shift_rows or stress.shift_columns:
-            shares = _shift_shares(stress, held_out)
-            self._mixing = shares if held_out.envelope else _keeping_power(shares, products)
+        self._products = _contraction_products(held_out, self._zero)
+        self._rms = float(np.sqrt(self._products.diagonal().mean()))
         self._dead = [channel - 1 for channel in stress.dead_channels]
         self.reset(np.random.default_rng(0))
 
-    def reset(self, rng: np.random.Generator, drifts: bool = True) -> None:
-        """Drift belongs to a trial: practice would get used to where it ends."""
-        self._drift = self._stress.gain_drift if drifts else 1.0
+    def reset(self, rng: np.random.Generator, earlier: int | None = 0) -> None:
+        """For the trial after `earlier` others, or for practice (None)."""
+        stress, self._share = self._stress, self._stress.share_in(earlier)
+        # Drift belongs to a trial: practice would get used to where it ends.
+        self._drift = 1.0 if earlier is None else stress.gain_drift**self._share
+        self._mixing = None
+        if stress.shift or stress.shift_rows or stress.shift_columns:
+            shares = _shift_shares(stress, self._share, self._recording)
+            raw = not self._recording.envelope
+            self._mixing = _keeping_power(shares, self._products) if raw else shares
         self._noise_rng, mains_rng, rest_rng = rng.spawn(3)
         self._phases = mains_rng.uniform(0, 2 * np.pi, self._recording.channels)
         self._elapsed_samples = 0
         # A delay begins with recorded rest: a flat line is like nothing a decoder was fitted on.
         self._rest.reset(rest_rng)
-        delay = round(self._stress.delay_s * self._recording.rate_hz)
+        delay = round(self._share * stress.delay_s * self._recording.rate_hz)
         waiting = np.empty((0, self._recording.channels + self._recording.imu_columns))
         while len(waiting) < delay:
             waiting = np.concatenate([waiting, _side_by_side(*self._rest.read(Intent()))])
@@ -130,13 +141,14 @@ class Stressor:
         signal = emg - self._zero
         if self._mixing is not None:
             signal = signal @ self._mixing.T
-        signal *= stress.gain * self._drift ** np.minimum(time_s / stress.gain_drift_s, 1)
+        drift = self._drift ** np.minimum(time_s / stress.gain_drift_s, 1)
+        signal *= stress.gain**self._share * drift
         if stress.noise_snr_db is not None:
             signal += self._level(stress.noise_snr_db) * self._noise_rng.standard_normal(emg.shape)
         if stress.mains_snr_db is not None:
             hum = np.sin(2 * np.pi * stress.mains_hz * time_s + self._phases)
             signal += self._level(stress.mains_snr_db) * np.sqrt(2) * hum
-        signal[:, self._dead] = 0
+        signal[:, self._dead] *= 1 - self._share
         if self._recording.envelope:
             signal = np.maximum(signal, 0)
         return signal + self._zero, imu
@@ -148,7 +160,7 @@ class Stressor:
         return line[:count, :channels], None if imu is None else line[:count, channels:].copy()
 
     def _level(self, snr_db: float) -> float:
-        return float(self._rms * 10 ** (-snr_db / 20))
+        return float(self._share * self._rms * 10 ** (-snr_db / 20))
 
 
 def _side_by_side(emg: Floats, imu: Floats | None) -> Floats:
@@ -165,15 +177,15 @@ def _contraction_products(recording: Recording, zero: Floats) -> Floats:
     return total / max(samples, 1)
 
 
-def _shift_shares(stress: Stress, recording: Recording) -> Floats:
+def _shift_shares(stress: Stress, share: float, recording: Recording) -> Floats:
     """(channels, channels): how much of each recorded site lies under each moved electrode."""
     if recording.grid is None:
-        return _line_shares(recording.channels, stress.shift, is_ring=True)
+        return _line_shares(recording.channels, share * stress.shift, is_ring=True)
     rows, columns = recording.grid.shape
     shares, cells = np.eye(recording.channels), recording.grid.ravel()
     shares[np.ix_(cells, cells)] = np.kron(
-        _line_shares(rows, stress.shift_rows, is_ring=False),
-        _line_shares(columns, stress.shift_columns, is_ring=False),
+        _line_shares(rows, share * stress.shift_rows, is_ring=False),
+        _line_shares(columns, share * stress.shift_columns, is_ring=False),
     )
     return shares
 
