@@ -15,8 +15,8 @@ import testbed
 BOTTLE_ALONE = {"task.leave_out": "card,cd,space_bar", "task.time_limit_s": 25}
 # The scenario, the preset, the recordings, how many seeds, and any settings.
 STUDIES = [
-    ("targets", "lda", [f"biopatrec/{n}.mat" for n in (1, 2, 3)], 6, {"held_out": 3}),
-    ("targets", "lda-proportional", [f"biopatrec/{n}.mat" for n in (4, 5)], 6, {}),
+    ("targets", "lda", [f"biopatrec/{n}.mat" for n in (1, 2)], 6, {"held_out": 3}),
+    ("targets", "lda-proportional", ["biopatrec/4.mat"], 4, {}),
     ("pick_place", "lda", [f"biopatrec/{n}.mat" for n in (1, 6)], 4, BOTTLE_ALONE),
     ("posture_match", "action", ["ninapro-db1/S1_A1_E1.mat"], 4, {}),
 ]

@@ -1,84 +1,136 @@
-"""A target test at Aalborg University, predicted for each person from their calibration files.
+"""A two-axis target test at Aalborg University, with three regression decoders for each person.
 
 The data are in TrainingData/ of github.com/Mathildefg/ST7, branch 2DoF.
 """
 
 import re
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
+import yaml
 from scipy.io import loadmat
+from scipy.linalg import solve
+from scipy.spatial.distance import cdist
 
-import testbed
+from benchmarks.validity.sessions import Session, measures
 from testbed.data import REST, Recording, Take
 from testbed.decoders import Decision, Decoder
 from testbed.emg import WindowBuffer, cut_windows
 from testbed.errors import InputError
 
+TASK = yaml.safe_load(Path(__file__).with_name("aalborg.yaml").read_text())["task"]
+SCORE, CONDITION, TRIALS = "capped_time_s", "decoder", 64
+OFFLINE = ("offline_r2", "amplitude")
 RATE_HZ, CHANNELS = 200, 8
 STEP, TRAINING_WINDOW, ONLINE_WINDOW = 20, 40, 60  # Samples.
-THRESHOLD = 0.01
-PRACTICES = 4  # What one practice happens to teach moves a person's mean by about half a second.
-AXES = (("wrist-flexion", "wrist-extension"), ("ulnar-deviation", "radial-deviation"))
-MOVEMENTS = [name for axis in AXES for name in axis]
+MOVEMENTS = [name for axis in TASK["axes"] for name in axis]
 FILES = dict(
     zip(("Flexion", "Extension", "Ulnar_deviation", "Radial_deviation"), MOVEMENTS, strict=True)
 )
-TASK = {
-    "kind": "targets",
-    "axes": AXES,
-    "distances": [0.3, 0.6],
-    "radii": [0.075],
-    "speed": 1.6,
-    "dwell_s": 1,
-    "time_limit_s": 15,
-}
+# Each decoder's log, and how long a step really lasted with it.
+LOGS = {"linear": "dataLR", "gp": "dataGPR_uc", "gp-gated": "dataGPR_mc"}
+STEPS_S = {"linear": 0.105, "gp": 0.155, "gp-gated": 0.14}
+LENGTH, SIGNAL_SD, NOISE_SD, SURE_WIDTH = 0.7, 0.7, 0.01, 0.2  # Of the Gaussian processes.
 
 
 class Linear(Decoder):
-    """The study's decoder: a least-squares regression for each movement, from the channels' RMS."""
+    """A least-squares regression for each movement, from the channels' RMS."""
 
     scheme = "proportional"
 
+    def __init__(self, thresholds: np.ndarray) -> None:
+        self.thresholds = thresholds
+
     def fit(self, recording: Recording) -> Self:
-        self.weights = np.linalg.lstsq(*table(recording))[0]
+        inputs, targets, _ = table(recording)
+        self.weights = np.linalg.lstsq(np.column_stack([inputs, np.ones(len(inputs))]), targets)[0]
         return self
 
     def reset(self) -> None:
-        self.window, self.waiting = WindowBuffer(CHANNELS, ONLINE_WINDOW), 0
-        self.decision = Decision()
+        self.window = WindowBuffer(CHANNELS, ONLINE_WINDOW)
 
     def step(self, emg: np.ndarray, imu: np.ndarray | None) -> Decision:
-        window, self.waiting = self.window.push(emg), self.waiting + len(emg)
-        if window is not None and self.waiting >= STEP:
-            outputs = dict(zip(MOVEMENTS, np.append(rms(window), 1) @ self.weights, strict=True))
-            larger = [max(axis, key=outputs.__getitem__) for axis in AXES]
-            strengths = {
-                name: min(outputs[name], 1) for name in larger if outputs[name] > THRESHOLD
+        if (window := self.window.push(emg[-STEP:])) is None:
+            return Decision()
+        outputs, merits = self.outputs(rms(window))
+        chosen = [first + int(merits[first + 1] > merits[first]) for first in (0, 2)]
+        return Decision(
+            strengths={
+                MOVEMENTS[own]: min(float(outputs[own]), 1)
+                for own in chosen
+                if outputs[own] > self.thresholds[own]
             }
-            self.decision, self.waiting = Decision(strengths=strengths), 0
-        return self.decision
+        )
+
+    def outputs(self, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each movement's output, and what decides between the two of an axis."""
+        outputs = levels @ self.weights[:-1] + self.weights[-1]
+        return outputs, outputs
+
+
+class GaussianProcess(Linear):
+    def fit(self, recording: Recording) -> Self:
+        self.inputs, targets, _ = table(recording)
+        noisy = kernel(self.inputs, self.inputs) + NOISE_SD**2 * np.eye(len(targets))
+        self.weights = solve(noisy, targets, assume_a="pos")
+        return self
+
+    def outputs(self, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        outputs = kernel(levels[None], self.inputs)[0] @ self.weights
+        return outputs, outputs
+
+
+class GatedProcess(Linear):
+    """Each is fitted on its own movement and rest, so it is unsure of any other."""
+
+    def fit(self, recording: Recording) -> Self:
+        inputs, targets, labels = table(recording)
+        self.processes = []
+        for place, name in enumerate(MOVEMENTS):
+            rows = np.isin(labels, (name, REST))
+            values, vectors = np.linalg.eigh(kernel(inputs[rows], inputs[rows]))
+            kept = values > 1e-5 * NOISE_SD**2  # The others change no result, and cost most time.
+            whitener = vectors[:, kept] / np.sqrt(values[kept] + NOISE_SD**2)
+            self.processes.append((inputs[rows], whitener, targets[rows, place] @ whitener))
+        return self
+
+    def outputs(self, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        outputs, widths = np.zeros((2, len(MOVEMENTS)))
+        for place, (inputs, whitener, targets) in enumerate(self.processes):
+            own = kernel(levels[None], inputs)[0] @ whitener
+            outputs[place] = own @ targets
+            widths[place] = 2 * 1.96 * np.sqrt(SIGNAL_SD**2 - own @ own + NOISE_SD**2)
+        sure = widths < SURE_WIDTH
+        opposite, other_axis = sure[[1, 0, 3, 2]], sure.reshape(2, 2).any(1)[[1, 1, 0, 0]]
+        return outputs * ~(opposite | (other_axis & ~sure)), -widths
+
+
+def kernel(some: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return SIGNAL_SD**2 * np.exp(cdist(some, others, "sqeuclidean") / (-2 * LENGTH**2))
 
 
 def rms(windows: np.ndarray) -> np.ndarray:
-    return np.sqrt((windows**2).mean(-1))
+    return np.sqrt(np.vecdot(windows, windows) / windows.shape[-1])
 
 
-def table(recording: Recording) -> tuple[np.ndarray, np.ndarray]:
-    """A movement's target is the RMS of the mean over channels in its own files, and else 0."""
-    inputs, targets = [], []
+def table(recording: Recording) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Inputs, targets and labels. A movement's target is the RMS of the mean over channels in its
+    own files, and else 0.
+    """
+    inputs, targets, labels = [], [], []
     for take in recording.takes:
         ends = np.arange(take.begin + TRAINING_WINDOW, take.end + 1, STEP)
-        windows = cut_windows(recording.emg, ends, TRAINING_WINDOW)
-        inputs.append(np.column_stack([rms(windows), np.ones(len(ends))]))
-        own = [name == take.movement.partition("@")[0] for name in MOVEMENTS]
-        targets.append(np.outer(rms(windows.mean(1)), own))
-    return np.concatenate(inputs), np.concatenate(targets)
+        windows, name = cut_windows(recording.emg, ends, TRAINING_WINDOW), take.movement
+        inputs.append(rms(windows))
+        labels += [name.partition("@")[0]] * len(ends)
+        targets.append(np.outer(rms(windows.mean(1)), np.equal(MOVEMENTS, labels[-1])))
+    return np.concatenate(inputs), np.concatenate(targets), np.array(labels)
 
 
-def read_people(folder: Path) -> dict[str, Recording]:
+def folders_of(folder: Path) -> dict[str, Path]:
     """By `SubjectN`. Whatever follows that in a folder's name may be a person's, and is dropped."""
     found = {
         int(number[1]): path
@@ -89,20 +141,38 @@ def read_people(folder: Path) -> dict[str, Recording]:
         raise InputError(
             f"{folder}: has no folder such as Subject3. Give the study's TrainingData."
         )
-    return {f"Subject{n}": _read_person(f"Subject{n}", found[n]) for n in sorted(found)}
+    return {f"Subject{number}": found[number] for number in sorted(found)}
 
 
-def _read_person(name: str, folder: Path) -> Recording:
-    """Each file is one take: the muscles are not quite at rest anywhere in a movement's file."""
-    signals, takes, at = [], [], 0
+def sessions(folder: Path) -> Iterator[Session]:
+    """From the calibration files alone."""
+    for name, own in folders_of(folder).items():
+        recording, maxima = _calibration(name, own)
+        decoders = {
+            "linear": Linear(np.full(len(MOVEMENTS), 0.01)),
+            "gp": GaussianProcess(0.1 * maxima),
+            "gp-gated": GatedProcess(0.1 * maxima),
+        }
+        for kind, decoder in decoders.items():
+            # The task went by steps, however long they took.
+            slower = STEPS_S[kind] / TASK["decision_interval_s"]
+            times = {
+                k: TASK[k] * slower for k in ("decision_interval_s", "dwell_s", "time_limit_s")
+            }
+            task = TASK | times | {"speed": TASK["speed"] / slower}
+            yield Session(name, kind, recording, decoder, task, TASK["decision_interval_s"])
+
+
+def _calibration(name: str, folder: Path) -> tuple[Recording, np.ndarray]:
+    """With each movement's maximum. A file is one take: it is nowhere quite at rest."""
+    signals, takes, maxima, at = [], [], {}, 0
     for stem, movement in (FILES | {"Rest": REST}).items():
         for level in (1, 2, 3):
             file = f"{stem}_{level}.mat"
             try:
-                emg = np.asarray(
-                    loadmat(folder / file, simplify_cells=True)["emg"]["values"], float
-                )
-                emg = emg.reshape(len(emg), CHANNELS)
+                found = loadmat(folder / file, simplify_cells=True)["emg"]
+                emg = np.asarray(found["values"], float).reshape(len(found["values"]), CHANNELS)
+                maxima[movement] = float(found["MVC"])
             except Exception:  # Its own message would show the folder's whole name.
                 raise InputError(
                     f"{name}/{file}: is missing, or has no emg.values of 8 channels. Restore it."
@@ -114,34 +184,36 @@ def _read_person(name: str, folder: Path) -> Recording:
                 takes.append(Take(f"{movement}@{25 * level}", 1, at, at, end, end))
             signals.append(emg)
             at = end
-    return Recording(name, RATE_HZ, np.concatenate(signals), tuple(takes))
+    recording = Recording(name, RATE_HZ, np.concatenate(signals), tuple(takes))
+    return recording, np.array([maxima[movement] for movement in MOVEMENTS])
 
 
-def predict(people: dict[str, Recording], trials: int, seed: int) -> list[dict[str, Any]]:
-    """Everyone gets the `trained` user. Offline R² and amplitude are given to compare with."""
-    frame = pd.concat(
-        testbed.simulate(
-            "targets",
-            recordings=people,
-            decoders={"linear": Linear()},
-            trials=trials,
-            seed=seed * PRACTICES + practice,
-            settings={"task": TASK},
-        ).to_frame()
-        for practice in range(PRACTICES)
-    )
-    means = frame.assign(completion_rate=frame.outcome == "completed").groupby("recording")
-    scores = ["capped_time_s", "completion_rate", "throughput_bps", "path_efficiency"]
-    return [
-        {"subject": name, **means[scores].mean().loc[name].round(4), **_offline(recording)}
-        for name, recording in people.items()
-    ]
-
-
-def _offline(recording: Recording) -> dict[str, float]:
-    """R² of the fit to all the calibration, and the RMS of the movements' files."""
-    inputs, targets = table(recording)
-    errors = inputs @ np.linalg.lstsq(inputs, targets)[0] - targets
+def offline(session: Session) -> dict[str, float]:
+    """R² of the linear fit to all the calibration, and the RMS of the movements' files."""
+    recording = session.recording
+    inputs, targets, _ = table(recording)
+    weights = Linear(np.empty(0)).fit(recording).weights
+    errors = inputs @ weights[:-1] + weights[-1] - targets
     active = np.concatenate([recording.emg[t.onset : t.offset] for t in recording.takes])
     r2 = float(np.mean(1 - (errors**2).mean(0) / targets.var(0)))
-    return {"offline_r2": round(r2, 4), "amplitude": round(float(rms(active.ravel())), 4)}
+    return {"offline_r2": r2, "amplitude": float(rms(active.ravel()))}
+
+
+def logged(session: Session, folder: Path) -> Iterator[dict[str, Any]]:
+    """What the person did. A target can follow itself, so trials are split by the task's rule."""
+    file = folders_of(folder)[session.subject] / f"{LOGS[session.condition]}.mat"
+    if not file.is_file():
+        return
+    log, task = loadmat(file, simplify_cells=True), session.settings
+    dwell, limit = (round(time_s / task.tick_s) for time_s in (task.dwell_s, task.time_limit_s))
+    path, inside = [np.zeros(2)], 0
+    centres = log["target"][:, :2]
+    for row, (position, centre) in enumerate(zip(log["sysOut"], centres, strict=True)):
+        target = replace(task.target(0), centre=centre)
+        path.append(position)
+        inside = (inside + 1) * (target.error(position) <= 1)
+        is_last = row + 1 == len(centres) or (centres[row + 1] != centre).any()
+        if inside > dwell or len(path) > limit or is_last:
+            if len(path) > dwell:
+                yield measures(session, target, np.array(path), inside > dwell)
+            path, inside = [np.zeros(2)], 0

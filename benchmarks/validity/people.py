@@ -1,51 +1,62 @@
-"""Predictions beside what the people did. Their scores are read only here, after predicting."""
+"""Predictions beside what the people did. That is read only after predicting."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from testbed.errors import InputError
 
-PREDICTORS = ("capped_time_s", "offline_r2", "amplitude")
+KEYS = ["subject", "condition"]
+SCORES = ["completion_rate", "capped_time_s"]
+BEHAVIOUR = ["moving", "towards", "largest_output", "turns_in_ten", "overshoots"]
+LABELS = {"capped_time_s": "time to a target (s)", "completion_rate": "share completed"}
 
 
-def beside_people(predictions: list[dict[str, Any]], scores: Path) -> pd.DataFrame:
-    """The predictions, with the `real_time_s` and `real_completion_rate` of those who have them."""
+def read_scores(path: Path, condition: str) -> pd.DataFrame:
+    """By subject and condition, which the file calls `decoder` or `test`."""
     try:
-        people = pd.read_csv(scores).query("decoder == 'linear'").set_index("subject")
-        real = people[["capped_time_s", "completion_rate"]].astype(float)
-    except (OSError, ValueError, KeyError, NameError):
+        table = pd.read_csv(path).rename(columns={condition: "condition"})
+        return table.set_index(KEYS)[SCORES].astype(float)
+    except (OSError, ValueError, KeyError):
         raise InputError(
-            f"{scores}: needs the columns subject, decoder, capped_time_s and completion_rate."
+            f"{path}: needs the columns subject, {condition}, capped_time_s and completion_rate."
         ) from None
-    real.columns = ["real_time_s", "real_completion_rate"]
-    return pd.DataFrame(predictions).join(real, on="subject", how="inner")
 
 
-def agreement(both: pd.DataFrame) -> dict[str, Any]:
-    real = both.real_time_s
+def agreement(predicted: pd.Series, real: pd.Series) -> dict[str, float]:
+    """Of one score, by subject and condition. `error` is the mean size of a person's."""
+    both = pd.DataFrame({"predicted": predicted, "real": real}).dropna()
+    people, within = (
+        both.groupby("subject").mean(),
+        both - both.groupby("subject").transform("mean"),
+    )
     return {
-        "people": len(both),
-        "mean_error": round(float((both.capped_time_s / real - 1).abs().mean()), 3),
-        **{
-            method: {name: round(float(both[name].corr(real, method)), 2) for name in PREDICTORS}
-            for method in ("pearson", "spearman")
-            if len(both) > 2
-        },
+        "error": float((people.predicted - people.real).abs().mean()),
+        "r_between": _correlation(people),
+        "r_within": _correlation(within),
     }
 
 
-def plot(both: pd.DataFrame, path: Path) -> None:
-    figure = Figure((4.4, 4.2), layout="constrained")
+def _correlation(both: pd.DataFrame) -> float:
+    varies = len(both) > 2 and (both.std() > 1e-9).all()
+    return float(both.predicted.corr(both.real)) if varies else float("nan")
+
+
+def plot(predicted: pd.Series, real: pd.Series, path: Path) -> None:
+    """A point for each session. A line joins one person's."""
+    both = pd.DataFrame({"predicted": predicted, "real": real}).dropna()
+    figure = Figure((4.4, 4.4), layout="constrained")
     axes = figure.subplots()
     axes.axline((0, 0), slope=1, color="#999999", lw=0.8, ls="--")
-    axes.plot(both.capped_time_s, both.real_time_s, "o", color="#0072B2")
-    for row in both.itertuples():
-        at = (row.capped_time_s, row.real_time_s)
-        axes.annotate(row.subject.removeprefix("Subject"), at, (6, -3), textcoords="offset points")
-    axes.set(xlim=(3, 15), ylim=(3, 15), aspect="equal", title="Time to a target, for each person")
-    axes.set(xlabel="Predicted from calibration EMG (s)", ylabel="Real (s)")
+    for _, own in both.sort_values("predicted").groupby("subject"):
+        axes.plot(own.predicted, own.real, color="#CCCCCC", lw=0.8)
+    for (condition, own), marker in zip(both.groupby("condition"), "os^v", strict=False):
+        name = condition if isinstance(condition, str) else f"test {condition}"
+        axes.plot(own.predicted, own.real, marker, ms=5, label=name, clip_on=False)
+    ends, label = (0, max(1, both.max().max() * 1.05)), LABELS[str(predicted.name)]
+    axes.set(xlim=ends, ylim=ends, aspect="equal")
+    axes.set(xlabel=f"Simulated user: {label}", ylabel=f"People: {label}")
     axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
     figure.savefig(path, dpi=110)

@@ -11,12 +11,15 @@ import testbed
 DECODERS = {
     "targets": {
         "plain": "lda-proportional",
-        "rejecting": {"preset": "lda-proportional", "reject": True, "max_threshold": 0.7},
+        "svm": {"preset": "lda-proportional", "classifier": "svm-linear"},
+        "rejecting": {"preset": "lda-proportional", "classifier": "svm-linear", "reject": 0.7},
         "voting": {"preset": "lda-proportional", "vote": 10},
         "ramp": "lda-ramp",
     },
+    "posture_match": {"actions": "action", "position": {"preset": "position", "labels": "glove"}},
     "pick_place": {"patterns": "lda-vote", "switching": "two-site"},
 }
+USERS = 2  # People are the unit of the test, so more would add little.
 DELAYS_S = {"prompt": 0.0, "delayed": 0.3}  # The ends of the range that people were given.
 
 
@@ -33,8 +36,8 @@ class Finding:
 
 
 FINDINGS = (
-    Finding("Rejection raises throughput", "targets", "rejecting", "plain", "throughput_bps"),
-    Finding("Rejection raises path efficiency", "targets", "rejecting", "plain", "path_efficiency"),
+    Finding("Rejection raises throughput", "targets", "rejecting", "svm", "throughput_bps"),
+    Finding("Rejection raises path efficiency", "targets", "rejecting", "svm", "path_efficiency"),
     Finding(
         "A majority vote is no better than none",
         "targets",
@@ -52,21 +55,33 @@ FINDINGS = (
         "switching",
         "capped_time_s",
     ),
+    Finding("Digit actions beat position", "posture_match", "actions", "position", "capped_time_s"),
     Finding("A delay costs blocks", "box_blocks", "prompt", "delayed", "blocks_per_minute"),
 )
 
 
-def scoreboard(recordings: str, trials: int | None, seed: int) -> list[dict[str, Any]]:
+def scoreboard(
+    grips: str, digits: str | None, trials: int | None, seed: int
+) -> list[dict[str, Any]]:
+    """Posture matching needs recordings of single `digits`; the other tasks need `grips`."""
+
     def run(scenario: str, decoders: dict[str, Any], **settings: Any) -> pd.DataFrame:
-        same = {"recordings": recordings, "trials": trials, "seed": seed}
+        recordings = digits if scenario == "posture_match" else grips
+        same = {"recordings": recordings, "trials": trials, "seed": seed, "users": USERS}
         return testbed.simulate(scenario, decoders=decoders, settings=settings, **same).to_frame()
 
-    frames = {scenario: run(scenario, decoders) for scenario, decoders in DECODERS.items()}
+    frames = {
+        name: run(name, own) for name, own in DECODERS.items() if digits or name != "posture_match"
+    }
     frames["box_blocks"] = pd.concat(
         run("box_blocks", {name: "two-site"}, stress={"delay_s": delay_s})
         for name, delay_s in DELAYS_S.items()
     )
-    return [judge(finding, frames[finding.scenario]) for finding in FINDINGS]
+    return [
+        judge(finding, frames[finding.scenario])
+        for finding in FINDINGS
+        if finding.scenario in frames
+    ]
 
 
 def judge(finding: Finding, trials: pd.DataFrame) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from testbed.envs.sources import LiveStream
 from testbed.live.keys import Keys
 from testbed.live.rig import Rig
 from testbed.tasks.base import Judge, Outcome, Task
-from testbed.user.mind import Doing
+from testbed.user.perception import Steps
 
 ENDINGS = {"f": Outcome.COMPLETED, "d": Outcome.DROPPED, "q": Outcome.ABORTED}
 
@@ -33,7 +33,7 @@ class OperatedTask(Task):
     def judge(self, trial: int) -> Judge:
         return Operator(self._keys)
 
-    def plan(self, trial: int, skill: Any, rng: np.random.Generator) -> Doing[None]:
+    def plan(self, trial: int, skill: Any, rng: np.random.Generator) -> Steps[None]:
         yield from ()
 
 

@@ -22,10 +22,9 @@ from testbed.tasks.base import HandScene, HandTask
 from testbed.tasks.targets.settings import TargetSettings
 from testbed.tasks.targets.target import Target
 from testbed.timing import TICK_S
-from testbed.user.mind import Mind
-from testbed.user.positioning import Positioning
-from testbed.user.pursuit import Pursuit
-from testbed.user.sight import HandSight, Sight
+from testbed.user.control import PositionControl, VelocityControl
+from testbed.user.core import User
+from testbed.user.perception import HandSight, Sight
 from testbed.user.skill import Skill
 
 
@@ -51,7 +50,7 @@ class Plant(ABC):
         """What can be seen of it. None if it is real."""
         return None
 
-    def skill(self, mind: Mind[Any], scheme: str) -> Any:
+    def skill(self, user: User[Any], scheme: str) -> Any:
         """How a virtual user works it."""
         raise NotImplementedError
 
@@ -148,8 +147,8 @@ class SimulatedHand(Hand):
         motors, world = self._motors, self.world
         return HandSight(motors.closure, motors.directions, world.pose, world.props, world.bumped)
 
-    def skill(self, mind: Mind[HandSight], scheme: str) -> Skill:
-        return find_scheme(scheme).skill(mind, self.world.arm, self._hand, self._needed)
+    def skill(self, user: User[HandSight], scheme: str) -> Skill:
+        return find_scheme(scheme).skill(user, self.world.arm, self._hand, self._needed)
 
     def picture(self) -> Image:
         return self.world.picture()
@@ -194,11 +193,12 @@ class Cursor(Plant):
     def sight(self) -> Sight:
         return Sight(self.path[-1])
 
-    def skill(self, mind: Mind[Sight], scheme: str) -> Pursuit | Positioning:
+    def skill(self, user: User[Sight], scheme: str) -> VelocityControl:
         task, limits = self._task, (self.target.low, self.target.high)
         if task.control == "position":
-            return Positioning(mind, task.directions, limits)
-        return Pursuit(mind, task.directions, limits, task.speeds)
+            return PositionControl(user, task.directions, limits, (limits[1] - limits[0]) / 2)
+        grades = find_scheme(scheme).skill.grades_effort
+        return VelocityControl(user, task.directions, limits, task.speeds, grades)
 
     def picture(self) -> Image:
         from testbed.tasks.targets.screen import draw_screen

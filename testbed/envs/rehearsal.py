@@ -12,7 +12,7 @@ from testbed.schemes import find_scheme
 from testbed.sim.settings import PhysicsSettings
 from testbed.tasks import make_task
 from testbed.tasks.base import HandTask, Outcome
-from testbed.user.profile import UserProfile
+from testbed.user.parameters import UserProfile
 
 
 class IdealRehearsal:

@@ -22,7 +22,7 @@ from testbed.sim.settings import PhysicsSettings
 from testbed.tasks import TASKS, read_task
 from testbed.tasks.base import HandTask, TaskSettings
 from testbed.user.muscles.stress import Stress
-from testbed.user.profile import UserProfile
+from testbed.user.parameters import UserProfile
 
 Movement = Annotated[str, BeforeValidator(label_key)]
 NO_LIVE_STRESS = "it acts on replayed EMG only, not on a live stream. Remove it, or use replay."

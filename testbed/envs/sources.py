@@ -11,11 +11,11 @@ from testbed.envs.plants import Plant
 from testbed.live.rig import Rig
 from testbed.tasks.base import Task
 from testbed.tasks.practice import Practice
-from testbed.user.habits import Habits
-from testbed.user.mind import Mind
+from testbed.user.core import User
+from testbed.user.learning import Memory
 from testbed.user.muscles.forearm import Muscles
-from testbed.user.profile import UserProfile
-from testbed.user.sight import Sight
+from testbed.user.parameters import UserProfile
+from testbed.user.perception import Sight
 
 BACKLOG_TICKS = 10  # A live stream comes in bursts. Samples older than this are of no use.
 _SILENCE = np.empty((0, 0))
@@ -57,7 +57,7 @@ class VirtualUser(Source):
     """It follows the task's plan. Without `muscles` it has intents, but gives no EMG.
 
     Attributes:
-        habits: what it knows as each trial begins.
+        memory: what it knows as each trial begins.
         scheme: the kind of control that it expects.
     """
 
@@ -70,7 +70,7 @@ class VirtualUser(Source):
     ) -> None:
         self.profile, self.scheme, self.muscles = profile, scheme, muscles
         self._movements = movements
-        self.habits = self._untrained()
+        self.memory = self._untrained()
         if muscles:
             played = muscles.recording
             self.rate_hz, self.channels = played.rate_hz, played.channels
@@ -78,38 +78,39 @@ class VirtualUser(Source):
 
     @property
     def activity(self) -> tuple[str, str]:
-        return self._mind.activity
+        return self._user.activity
 
     def reset(
         self, task: Task, trial: int, earlier: int, plant: Plant, rng: np.random.Generator
     ) -> None:
-        muscles_rng, mind_rng, plan_rng = rng.spawn(3)
+        muscles_rng, user_rng, plan_rng = rng.spawn(3)
         if practising := isinstance(task, Practice):
-            self.habits = self._untrained()
+            self.memory = self._untrained()
         # What is learnt in a trial is lost with it, so that a seed gives the same trial.
-        habits = self.habits if practising else deepcopy(self.habits)
+        memory = self.memory if practising else deepcopy(self.memory)
         if self.muscles:
-            self.muscles.reset(muscles_rng, habits.rests, None if practising else earlier)
-        self._mind: Mind[Any] = Mind(
-            self.profile, habits, mind_rng, plant.sight(), practising, plant.tick_s
+            self.muscles.reset(muscles_rng, memory.rests, None if practising else earlier)
+        self._user: User[Any] = User(
+            self.profile, memory, user_rng, plant.sight(), practising, plant.tick_s
         )
-        self._plan = task.plan(trial, plant.skill(self._mind, self.scheme), plan_rng)
+        self._plan = task.plan(trial, plant.skill(self._user, self.scheme), plan_rng)
 
     def react(self, sight: Sight | None) -> None:
-        self._mind.look(sight, self.muscles.stretch if self.muscles else None)
+        self._user.look(sight, self.muscles.stretch if self.muscles else None)
         next(self._plan, None)
 
     def read(self) -> Samples:
-        intent = self._mind.intent
+        intent = self._user.intent
         emg, imu = self.muscles.read(intent) if self.muscles else (_SILENCE, None)
         graded = {"strengths": intent.strengths} if intent.strengths else {}
         return emg, imu, {"intent": intent.movement, **graded}
 
-    def _untrained(self) -> Habits:
+    def _untrained(self) -> Memory:
         if not (muscles := self.muscles):
-            return Habits(self._movements)
-        rests = np.ones(muscles.stretches)
-        return Habits(self._movements, muscles.recording.channels, muscles.spread, rests)
+            return Memory(self._movements)
+        pattern = [self.profile.exploration * muscles.spread] * muscles.recording.channels
+        bounds = np.array([3 * self.profile.retry_effort_spread, *pattern])
+        return Memory(self._movements, bounds, np.full(len(muscles.rest.stretches), 0.85))
 
 
 class LiveStream(Source):

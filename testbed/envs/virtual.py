@@ -19,9 +19,8 @@ from testbed.live.rig import Rig
 from testbed.tasks import TASKS, make_task
 from testbed.tasks.base import HandTask, ScoredTask, Task
 from testbed.tasks.practice import Practice
-from testbed.user.habits import Habits
+from testbed.user.learning import Memory
 from testbed.user.muscles.forearm import Muscles
-from testbed.user.muscles.variability import repetition_spread
 
 # With a person for muscles, a prompt stays up until it is obeyed.
 _PROMPTING = {"patience_s": 600.0, "varies_retries": False}
@@ -74,8 +73,7 @@ class VirtualEnv(Loop, EzPickle):
             self._train, movements = fold.train, fold.held_out.movements
             require_movements(fold.held_out, setup.movements_for(scheme, movements))
             own = [side for side in (fold.train, fold.held_out) if side.name == fold.held_out.name]
-            spread = repetition_spread(own)
-            muscles = Muscles(fold.held_out, setup.user, setup.stress, spread, setup.task.tick_s)
+            muscles = Muscles(fold.held_out, setup.user, setup.stress, own, setup.task.tick_s)
             source = self.user = VirtualUser(setup.user, scheme, movements, muscles)
         task = make_task(setup.task.for_recording(movements))
         plant: Plant
@@ -97,13 +95,13 @@ class VirtualEnv(Loop, EzPickle):
         self.habits, self.spec = deepcopy(state["habits"]), state["spec"]
 
     @property
-    def habits(self) -> Habits:
+    def habits(self) -> Memory:
         """What the user knows as each trial begins."""
-        return self.user.habits
+        return self.user.memory
 
     @habits.setter
-    def habits(self, habits: Habits) -> None:
-        self.user.habits = habits
+    def habits(self, habits: Memory) -> None:
+        self.user.memory = habits
 
     @property
     def scheme(self) -> str:

@@ -16,7 +16,7 @@ from testbed.decoders.plugins.objects import ObjectPlugin
 from testbed.decoders.plugins.registry import PluginSettings
 from testbed.errors import InputError
 from testbed.experiment.scenario import DecoderChoice, Scenario
-from testbed.user.profile import UserProfile
+from testbed.user.parameters import UserProfile
 
 
 def as_list(given: Any) -> list[Any]:

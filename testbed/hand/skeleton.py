@@ -35,12 +35,12 @@ class _Joint:
 
 
 class Skeleton:
-    """The collision shapes of a hand, filled with balls.
+    """The collision shapes of a hand, filled with spheres.
 
     Attributes:
         robot, palm: the URDF, and the name of its root link.
         meshes: the files that it names.
-        radii_m, owners: (balls,) each one's radius, and its digit or `PALM`.
+        radii_m, owners: (spheres,) each one's radius, and its digit or `PALM`.
         ends: for each digit, the name of its last joint.
     """
 
@@ -59,8 +59,8 @@ class Skeleton:
                 f"{urdf}: is not a complete URDF ({error}). Check it against the bundled one."
             ) from None
 
-    def balls(self, closures: Floats) -> Floats:
-        """(n, balls, 3): their centres, for closures (n, 6)."""
+    def spheres(self, closures: Floats) -> Floats:
+        """(n, spheres, 3): their centres, for closures (n, 6)."""
         count = len(closures)
         frames = {self.palm: (np.tile(np.eye(3), (count, 1, 1)), np.zeros((count, 3)))}
         for joint in self._joints:
@@ -77,7 +77,7 @@ class Skeleton:
 
     def tips(self, closures: Floats) -> Floats:
         """(n, 5, 3): the centre of each digit's tip."""
-        return self.balls(closures)[:, self._tips]
+        return self.spheres(closures)[:, self._tips]
 
     def meeting_point(self, closure: Floats, fingers: list[int], moving: Sequence[int]) -> Floats:
         """(3,) where the thumb will meet these fingers, if the `moving` close at one speed."""
@@ -108,10 +108,10 @@ class Skeleton:
                 self._joints.append(joint)
                 self.ends[joint.digit] = joint.name
         filled = {name: np.array([*self._fill(links[name])]).reshape(-1, 4) for name in owner}
-        self._local = {name: balls[:, :3] for name, balls in filled.items() if len(balls)}
-        self.radii_m: Floats = np.concatenate([balls[:, 3] for balls in filled.values()])
+        self._local = {name: spheres[:, :3] for name, spheres in filled.items() if len(spheres)}
+        self.radii_m: Floats = np.concatenate([spheres[:, 3] for spheres in filled.values()])
         self.owners = np.concatenate([[owner[name]] * len(filled[name]) for name in self._local])
-        reach_m = np.linalg.norm(self.balls(np.zeros((1, len(DIGITS))))[0], axis=1)
+        reach_m = np.linalg.norm(self.spheres(np.zeros((1, len(DIGITS))))[0], axis=1)
         if not reach_m.max() < LONGEST_M or set(range(ROTATOR)) - set(self.owners):
             raise InputError(f"{self.urdf}: give each digit a <collision>, with sizes in metres.")
         self.length_m = float((reach_m + self.radii_m).max())

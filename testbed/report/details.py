@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from testbed.experiment import StoredRun, TrialResult
-from testbed.experiment.execution.trial import stored_variation
 from testbed.experiment.runs.trace import Trace
 from testbed.scoring.scores import Confusion, Scores, merge_scores
 from testbed.tasks import read_task
@@ -65,7 +64,7 @@ class Details:
         found = defaultdict(list)
         for decoder, run, trial in self._trials():
             if isinstance(task := tasks.get(id(run)), TargetSettings):
-                variation = stored_variation(run, trial, task.variations)
+                variation = run.variation(trial)
                 found[decoder].append(Reach(run, trial, task.target(variation)))
         return {
             row["decoder"]: found[row["decoder"]]

@@ -15,7 +15,7 @@ from testbed.hand.model import HandModel
 from testbed.sim.props import Prop
 from testbed.sim.viewing.camera import Camera
 from testbed.timing import TICK_S
-from testbed.user.mind import Doing
+from testbed.user.perception import Steps
 from testbed.user.skill import Skill
 
 
@@ -174,7 +174,7 @@ class Task(ABC):
     def judge(self, trial: int) -> Judge: ...
 
     @abstractmethod
-    def plan(self, trial: int, skill: Any, rng: np.random.Generator) -> Doing[None]:
+    def plan(self, trial: int, skill: Any, rng: np.random.Generator) -> Steps[None]:
         """What the user does, by way of its `skill` at working the plant."""
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from testbed.tasks.base import Judge, ScoredTask, Task
-from testbed.user.mind import Doing
+from testbed.user.perception import Steps
 
 
 class Practice(Task):
@@ -18,6 +18,6 @@ class Practice(Task):
     def judge(self, trial: int) -> Judge:
         return Judge()
 
-    def plan(self, trial: int, skill: Any, rng: np.random.Generator) -> Doing[None]:
-        drills: Doing[None] = skill.practise(rng)
+    def plan(self, trial: int, skill: Any, rng: np.random.Generator) -> Steps[None]:
+        drills: Steps[None] = skill.practise(rng)
         return drills

@@ -1,20 +1,28 @@
 """What a plan asks of a skill, and the signs that all skills watch for."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from testbed.arrays import Floats
-from testbed.data.movements import digit_actions, made_of, singles_of
+from testbed.data.movements import (
+    DIGIT_MOVEMENTS,
+    Actions,
+    digit_actions,
+    made_of,
+    singles_of,
+    without_effort,
+)
 from testbed.hand import HandSettings
 from testbed.hand.commands import ROTATOR
 from testbed.hand.grips import Grip
 from testbed.sim.arm import ArmPath
-from testbed.timing import TICK_S, ticks
-from testbed.user.mind import VISIBLE, Doing, Mind, is_quiet
-from testbed.user.sight import HandSight
-from testbed.user.steering import Goal, Steering
+from testbed.timing import ticks
+from testbed.user.control import VelocityControl
+from testbed.user.core import User
+from testbed.user.perception import VISIBLE, HandSight, Steps, is_quiet
+from testbed.user.steering import OPEN_AND_CLOSED, Goal, Steering
 
 OPEN_CLOSURE = 0.1
 ASTRAY = 0.12  # A thumb that swings this far the wrong way will miss the fingers.
@@ -58,10 +66,10 @@ class Skill(ABC):
     grasps = True
 
     def __init__(
-        self, mind: Mind[HandSight], arm: ArmPath, hand: HandSettings, needed: Sequence[str]
+        self, user: User[HandSight], arm: ArmPath, hand: HandSettings, needed: Sequence[str]
     ) -> None:
         """`needed` is what the task asks of the hand."""
-        self.mind, self.arm, self.model, self._needed = mind, arm, hand.model, needed
+        self.user, self.arm, self.model, self._needed = user, arm, hand.model, needed
         preshape_s, extra = self.model.preshape_s, hand.slowdown - 1
         self.shaping_s = min(self.model.close_s, preshape_s) * extra
         self.ready_s = preshape_s * (0.55 + extra) - self.shaping_s
@@ -70,15 +78,15 @@ class Skill(ABC):
             self._grip_s += max(self.model.travel_s) * hand.slowdown  # Digits back off.
 
     @abstractmethod
-    def open(self) -> Doing[None]:
+    def open(self) -> Steps[None]:
         """Keep trying until the hand is open."""
 
     @abstractmethod
-    def preshape(self, grip: str, attempt: int, effort: float | None = None) -> Doing[bool]:
+    def preshape(self, grip: str, attempt: int, effort: float | None = None) -> Steps[bool]:
         """One try, from any shape. True when it is time to move in on the object."""
 
     @abstractmethod
-    def close(self, grip: str) -> Doing[bool]:
+    def close(self, grip: str) -> Steps[bool]:
         """Follow a good preshape. True when the digits have closed as the grip should."""
 
     @staticmethod
@@ -90,65 +98,64 @@ class Skill(ABC):
         """Whether the last preshape still looks good enough to move in with."""
         return True
 
-    def tighten(self, grip: str) -> Doing[None]:
+    def tighten(self, grip: str) -> Steps[None]:
         """Squeeze a held object again, where the hand allows that."""
         yield from ()
 
-    def release(self, grip: str, attempt: int) -> Doing[None]:
+    def release(self, grip: str, attempt: int) -> Steps[None]:
         """Open as far as it takes to let go."""
         yield from self.open()
 
-    def practise(self, rng: np.random.Generator) -> Doing[None]:
+    def practise(self, rng: np.random.Generator) -> Steps[None]:
         """Form the task's grips, the worst most often, and see whether each stays."""
         grips = [name for name in self._needed if name in self.model.grips]
         while True:
             grip = self._pick(grips, rng)
             if (yield from self.preshape(grip, 0)) and (yield from self.close(grip)):
-                yield from self.mind.wait_for(lambda sight: not is_quiet(sight), HOLD_S)
+                yield from self.user.wait_for(lambda sight: not is_quiet(sight), HOLD_S)
 
     def _pick(self, movements: Sequence[str], rng: np.random.Generator) -> str:
-        needs = np.array([self.mind.need_of_practice(name) for name in movements])
+        needs = 1.1 - np.array([self.user.expects(name) for name in movements])
         return movements[rng.choice(len(needs), p=needs / needs.sum())]
 
-    def _pulse(self, movement: str) -> Doing[None]:
-        mind = self.mind
-        yield from mind.contract(movement, 0)
-        yield from mind.wait(min(mind.habits.answer_s, STOPPED_S) + STOPPED_S)
-        mind.relax()
-        yield from mind.wait_ticks(mind.reaction_ticks + ticks(STOPPED_S))
+    def _pulse(self, movement: str) -> Steps[None]:
+        user = self.user
+        yield from user.contract(movement)
+        yield from user.wait(min(user.memory.forward_model.answer_s, STOPPED_S) + STOPPED_S)
+        user.relax()
+        yield from user.wait_ticks(user.reaction_ticks + ticks(STOPPED_S))
 
-    def _squeeze(self, movement: str, closing: Sequence[int], attempt: int) -> Doing[bool]:
+    def _squeeze(self, movement: str, closing: Sequence[int]) -> Steps[bool]:
         """Contract until these digits have closed and then stopped."""
-        mind, digits = self.mind, list(closing)
-        yield from mind.contract(movement, attempt)
-        start = best = mind.seen.closure[digits].mean()
-        waited, held, swing = 0, 0, mind.seen.closure[ROTATOR]
-        limit_s, was_short = mind.profile.patience_s, False
+        user, digits = self.user, list(closing)
+        yield from user.contract(movement)
+        start = best = user.seen.closure[digits].mean()
+        waited, swing = 0, user.seen.closure[ROTATOR]
+        limit_s, was_short = user.profile.patience_s, False
         while waited < ticks(limit_s):
             yield
-            held += 1
-            now = mind.seen.closure[digits].mean()
-            if (mind.seen.closure[ROTATOR] - swing) * digit_actions(movement)[ROTATOR] < -ASTRAY:
-                mind.relax()
-                mind.rate(0)
+            now = user.seen.closure[digits].mean()
+            if (user.seen.closure[ROTATOR] - swing) * digit_actions(movement)[ROTATOR] < -ASTRAY:
+                user.relax()
+                user.reward(0)
                 return False
             best, waited = (now, 0) if now > best + VISIBLE else (best, waited + 1)
-            props = mind.felt.props.values()
+            props = user.felt.props.values()
             is_short = bool(props) and not any(prop.force_n for prop in props)
             if was_short and not is_short:  # It feels the touch before it sees the digits move.
                 waited = 0
             if best > start + 5 * VISIBLE:
                 limit_s = FALTERED_S if is_short else STOPPED_S
             was_short = is_short
-        mind.relax()
-        firm = mind.seen.closure
+        user.relax()
+        firm = user.seen.closure
         # Letting go can twitch the digits, so see that the grip has lasted.
-        yield from mind.wait(mind.profile.pause_s + mind.profile.reaction_s)
-        lasted = best > start and mind.seen.closure[digits].mean() > best - 5 * VISIBLE
-        mind.rate(mind.promptness(held * TICK_S - STOPPED_S - self.model.close_s) * lasted)
-        if best > start and (mind.seen.closure < firm - VISIBLE)[digits].any():
+        yield from user.wait(user.profile.pause_s + user.profile.reaction_s)
+        lasted = best > start and user.seen.closure[digits].mean() > best - 5 * VISIBLE
+        user.reward(float(lasted))
+        if best > start and (user.seen.closure < firm - VISIBLE)[digits].any():
             yield from self._pulse(movement)
-        mind.expect_still()
+        user.expect_still()
         return bool(best > start)
 
 
@@ -156,28 +163,44 @@ class SteeringSkill(Skill):
     """Of a scheme in which digits can be stopped part of the way."""
 
     def __init__(
-        self, mind: Mind[HandSight], arm: ArmPath, hand: HandSettings, needed: Sequence[str]
+        self, user: User[HandSight], arm: ArmPath, hand: HandSettings, needed: Sequence[str]
     ) -> None:
-        super().__init__(mind, arm, hand, needed)
+        super().__init__(user, arm, hand, needed)
         together = [self._movement(name) for name in needed]
-        self.steering = Steering(mind, [name for name in together if "+" in name])
+        sums, speeds = [name for name in together if "+" in name], 1 / np.array(self.model.travel_s)
+        self.steering = Steering(user, sums, speeds, self.grades_effort)
+        self._control: VelocityControl | None = None
+        if DIGIT_MOVEMENTS.keys() >= set(needed):  # Single digits are steered as a cursor is.
+            known = map(without_effort, user.memory.movements)
+            directions = {name: DIGIT_MOVEMENTS[name] for name in known if name in needed}
+            self._control = self._control_of(directions, speeds)
 
-    def practise(self, rng: np.random.Generator) -> Doing[None]:
+    def _control_of(self, directions: Mapping[str, Actions], speeds: Floats) -> VelocityControl:
+        return VelocityControl(self.user, directions, OPEN_AND_CLOSED, speeds, self.grades_effort)
+
+    def practise(self, rng: np.random.Generator) -> Steps[None]:
         """Make each movement over various distances, and see whether the hand then stays."""
+        if self._control:
+            yield from self._control.practise(rng)
         while True:
             movement = self._pick(self.steering.movements, rng)
             yield from self.steering.try_out(movement, rng.uniform(0.3, 0.8))
-            yield from self.mind.wait(rng.uniform(0, HOLD_S / 4))
+            yield from self.user.wait(rng.uniform(0, HOLD_S / 4))
 
-    def keep_posture(self, goal: Goal) -> Doing[None]:
+    def keep_posture(self, goal: Goal) -> Steps[None]:
         """Steer each digit into its band, and back whenever it strays."""
+        if self._control:
+            low, high = goal.low.clip(0, 1), goal.high.clip(0, 1)
+            matters = np.isfinite(goal.low) | np.isfinite(goal.high)
+            reach = np.where(matters, np.maximum(high - low, 2 * VISIBLE) / 2, np.inf)
+            yield from self._control.keep_on((low + high) / 2, reach)
         while True:
             yield from self.steering.reach(goal)
             yield
 
     def _movement(self, grip: str) -> str:
         """Where only single digits were recorded, the user moves several of them at once."""
-        recorded = self.mind.habits.movements
+        recorded = self.user.memory.movements
         if grip in self.model.grips and not any(digit_actions(grip)):  # The researcher's own.
             parts = singles_of(self.model.grips[grip].actions)
             return "+".join(parts) if set(parts) <= set(recorded) else grip

@@ -81,6 +81,14 @@ def test_one_training_repetition_is_tuned_on_its_halves(recording):
     assert accuracy(decoder, recording.with_repetitions([1])) > 0.85
 
 
+def test_a_number_is_the_threshold_of_every_class(recording):
+    decoder = GripSettings(classifier="rda", reject=0.7).build().fit(recording)
+    assert decoder.thresholds.tolist() == [0.7] * len(decoder.classes)
+    assert GripSettings(reject=1).reject is GripSettings(reject="yes").reject is True
+    with pytest.raises(ValidationError, match="a threshold between 0 and 1"):
+        GripSettings(reject=70)
+
+
 def test_a_gap_or_a_stall_holds_the_hand_and_the_stream_recovers(recording):
     decoder = fit("lda", recording)
     emg, imu = recording.emg[1000:1300], recording.imu[1000:1300]

@@ -1,7 +1,8 @@
 import pytest
 
 from testbed.experiment import Results, TrialResult, load_plan
-from testbed.experiment.execution.trial import Trial, variation_of
+from testbed.experiment.execution.trial import Trial
+from testbed.experiment.variations import variation_of
 
 
 def test_failures_count_at_the_limit_so_a_quick_drop_does_not_win():

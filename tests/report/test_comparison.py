@@ -17,7 +17,7 @@ from testbed.report.stats.causes import _sentence
 from testbed.report.stats.inference import mean_interval, paired_p, pairs_needed
 from testbed.report.stats.robustness import profiles_json
 from testbed.report.stats.time_loss import PARTS
-from testbed.user.profile import UserProfile
+from testbed.user.parameters import UserProfile
 
 BASE = np.random.default_rng(1).uniform(30, 40, (10, 4)).round(2)
 

@@ -30,7 +30,12 @@ def test_digits_go_to_the_decided_closures_by_timing_alone(max_pwm):
 
 
 def test_the_preset_matches_a_posture_and_carries_nothing():
-    settings = {"held_out": 1, "user.practice_s": 30, "task.postures": [{"index": 0.5}]}
+    settings = {
+        "held_out": 1,
+        "user.practice_s": 30,
+        "task.tolerance": 0.25,
+        "task.postures": [{"index": 0.5}],
+    }
     decoders = {"position": {"preset": "position", "labels": "prompts"}}
     results = tb.simulate("posture_match", decoders=decoders, trials=2, jobs=1, settings=settings)
     assert results.summary[0].completion_rate >= 0.5

@@ -8,7 +8,7 @@ from testbed.tasks.base import Outcome
 from testbed.tasks.box_blocks.judge import BlockJudge
 from testbed.tasks.box_blocks.scene import BLOCKS, lay_out
 from testbed.tasks.box_blocks.settings import BlockSettings
-from testbed.user.sight import HandSight
+from testbed.user.perception import HandSight
 
 TASK = BlockSettings(time_limit_s=30)
 

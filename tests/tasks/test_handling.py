@@ -1,4 +1,4 @@
-"""The arm's eyes and touch, and the user's habits under digit control."""
+"""The arm's eyes and touch, and the user's ways under digit control."""
 
 from contextlib import closing
 from itertools import groupby
@@ -12,11 +12,11 @@ from testbed.data.splits import folds
 from testbed.envs import DigitActions, PickPlaceEnv
 from testbed.hand.commands import INDEX, ROTATOR
 from testbed.sim.arm import ArmPath
-from testbed.user.habits import Habits
+from testbed.user.core import User
+from testbed.user.learning import Memory
 from testbed.user.manipulation.reaching import Reaching, pace_of
-from testbed.user.mind import Mind
-from testbed.user.profile import UserProfile
-from testbed.user.sight import HandSight
+from testbed.user.parameters import UserProfile
+from testbed.user.perception import HandSight
 from tests.envs.trials import bundled_setup, fold
 
 TRAINED = UserProfile.model_validate("trained")
@@ -56,11 +56,11 @@ def test_the_arm_stops_where_it_touched():
         return HandSight(np.zeros(6), (0,) * 6, pose, {}, bumped=pose[0] > 0.1)
 
     path = ArmPath(np.zeros(6))
-    mind = Mind(TRAINED, Habits(()), np.random.default_rng(0), sight(path.goal))
-    arm = Reaching(mind, path, pace=3)
+    user = User(TRAINED, Memory(()), np.random.default_rng(0), sight(path.goal))
+    arm = Reaching(user, path, pace=3)
     arm.reach(np.array([0.3, 0, 0, 0, 0, 0]), 0.01)
     for _ in arm.arrive(touch=lambda felt: felt.bumped):
-        mind.look(sight(path.advance(0.05, 1)[-1]))
+        user.look(sight(path.advance(0.05, 1)[-1]))
     assert 0.1 < path.goal[0] < 0.115
 
 

@@ -9,7 +9,7 @@ from testbed.sim.props import PropState
 from testbed.tasks.base import Outcome
 from testbed.tasks.pick_place import PickPlace
 from testbed.tasks.pick_place.scene import KEY, lay_out
-from testbed.user.sight import HandSight
+from testbed.user.perception import HandSight
 from tests.envs.trials import OBJECTS, bundled_setup, carried_m, play
 
 POINTING, FIST = np.array([1, 0, 1, 1, 1, 0]), np.ones(6)

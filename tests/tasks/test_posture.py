@@ -4,7 +4,7 @@ import pytest
 from testbed.tasks.base import Outcome
 from testbed.tasks.posture_match import PostureMatch
 from testbed.tasks.posture_match.settings import PostureSettings
-from testbed.user.sight import HandSight
+from testbed.user.perception import HandSight
 
 SETTINGS = PostureSettings(postures=({"index": 0.5, "ring": 0.3},), hold_s=0.2)
 

@@ -1,5 +1,4 @@
 from contextlib import closing
-from copy import deepcopy
 from dataclasses import replace
 
 import gymnasium
@@ -8,10 +7,10 @@ import pytest
 
 import testbed as tb
 from testbed.envs import GripActions, PickPlaceEnv
-from testbed.user.habits import Habits
-from testbed.user.muscles.variability import BOUND, SPREADS, USUAL_SPREAD, repetition_spread
+from testbed.user.learning import Memory, reward_of
+from testbed.user.muscles.forearm import SPREADS, USUAL_SPREAD, pattern_spread
 from tests.envs.trials import bundled_setup, fold
-from tests.user.test_replay import BASELINE, record
+from tests.user.test_muscles import BASELINE, record
 
 
 def levels(movement):
@@ -39,28 +38,18 @@ def episode(env, act, **options):
     return info
 
 
-def test_practice_through_gymnasium_finds_the_way_that_the_hand_accepts_and_trials_keep_it():
+def test_practice_through_gymnasium_finds_the_strategy_that_the_hand_accepts_and_trials_keep_it():
     setup = bundled_setup("bottle", {"time_limit_s": 5}, user={"practice_s": 120})
     with GripActions(
         gymnasium.make("testbed/PickPlace-v0", scenario=setup, recording=fold())
     ) as env:
         assert episode(env, fussy(0.35), practice=True)["time_s"] == 120
-        habits = env.unwrapped.habits
-        best = habits.choose("power", 0.2, False, np.random.default_rng(0))
-        assert best.gains[0] - best.gains[4] > 0.2 and habits.mastery("power") > 0.7
-        learnt = deepcopy(habits.ways)
+        memory = env.unwrapped.habits
+        gains = memory.strategies["power"][1:]
+        assert gains[0] - gains[4] > 0.2 and memory.expects("power") > 0.7
+        learnt = dict(memory.expected)
         episode(env, lambda *_: 0, trial=0)
-        assert env.unwrapped.habits.ways == learnt
-
-
-def test_no_way_goes_beyond_the_bounds_however_long_the_user_fails():
-    setup = bundled_setup("bottle", user={"practice_s": 120})
-    with closing(GripActions(PickPlaceEnv(setup, fold()))) as env:
-        episode(env, lambda *_: 0, practice=True)
-        habits = env.unwrapped.habits
-    gains = np.array([way.gains for way in habits.ways["power"] if way])
-    assert len(gains) > 30 and np.abs(gains).max() == pytest.approx(BOUND * habits.spread)
-    assert habits.mastery("power") < 0.05
+        assert env.unwrapped.habits.expected == learnt
 
 
 def test_rest_that_moves_the_hand_is_played_less_and_never_not_at_all():
@@ -72,30 +61,39 @@ def test_rest_that_moves_the_hand_is_played_less_and_never_not_at_all():
 
         episode(env, twitchy, practice=True)
         rests = env.unwrapped.habits.rests
-    assert 0 < rests[3] < 0.1 * np.median(rests)
+    assert 0 < rests[3] < 0.7 < np.median(rests)
 
 
-def test_a_way_that_worked_is_kept_and_one_that_keeps_failing_is_given_up():
-    habits, rng = Habits(("power",), channels=2), np.random.default_rng(0)
-    assert habits.choose("power", 0.2, False, rng) is None  # As it was recorded.
-    habits.learn("power", None, 0)
-    way = habits.choose("power", 0.2, False, rng)
-    habits.learn("power", way, 1)
-    assert way is not None and habits.choose("power", 0.2, False, rng) == way
-    for _ in range(3):
-        habits.learn("power", way, 0)
-    assert habits.choose("power", 0.2, False, rng) not in (way, None)
+def test_failure_widens_the_search_within_bounds_and_success_is_kept():
+    memory, rng = Memory(("power",), bounds=np.array([0.6, 0.3])), np.random.default_rng(0)
+    assert not memory.explore("power", rng, True).any()  # As it was recorded.
+    tried = []
+    for _ in range(200):
+        tried.append(memory.explore("power", rng, True))
+        memory.reinforce("power", tried[-1], 0, rate=0.3)
+    assert np.abs(tried).max(0) == pytest.approx([0.6, 0.3], abs=0.03)
+    assert not memory.strategies["power"].any()
+    memory.reinforce("power", tried[-1], 1, rate=1)
+    assert memory.explore("power", rng, True) == pytest.approx(tried[-1])
 
 
-@pytest.mark.parametrize(("step", "expected"), [(0, SPREADS[0]), (0.12, 0.12), (2, SPREADS[1])])
-def test_the_spread_is_that_of_the_repetitions_within_limits(step, expected):
+@pytest.mark.parametrize(
+    ("step", "share"),
+    [((1, 1, 0), 1), ((1, 0, 0), 1 / 2), ((1, 1, 1), 2 / 3), ((-1, -1, 0), 0), ((0, 0, 0), 0)],
+)
+def test_a_reward_counts_motion_that_was_missing_or_not_meant(step, share):
+    assert reward_of(np.array([step]) / 10, room=np.array([1, 1, 0])) == pytest.approx(share**2)
+
+
+@pytest.mark.parametrize(("step", "expected"), [(0, SPREADS[0]), (0.24, 0.12), (2, SPREADS[1])])
+def test_the_spread_is_that_of_the_repetitions_patterns_within_limits(step, expected):
     recording = record()
     emg = recording.emg - BASELINE
-    for take in recording.takes:
-        emg[take.begin : take.end] *= np.exp(step * take.repetition)
+    for take in recording.takes:  # A change of strength, on both channels, does not count.
+        emg[take.begin : take.end] *= np.exp(np.array([step + 1, 1]) * take.repetition)
     recording = replace(recording, emg=emg)
-    assert repetition_spread([recording]) == pytest.approx(expected, abs=0.02)
-    assert repetition_spread([recording.with_repetitions([1])]) == USUAL_SPREAD
+    assert pattern_spread([recording]) == pytest.approx(expected, abs=0.02)
+    assert pattern_spread([recording.with_repetitions([1])]) == USUAL_SPREAD
 
 
 @pytest.mark.slow

@@ -13,17 +13,17 @@ from testbed.envs import PickPlaceEnv, Setup
 from testbed.errors import InputError
 from testbed.user.intent import Intent
 from testbed.user.muscles.forearm import Muscles
-from testbed.user.muscles.replay import Replay
+from testbed.user.muscles.rest import Rest
 from testbed.user.muscles.stress import Stress, Stressor
 from tests.envs.trials import bundled_setup, fold
-from tests.user.test_replay import BASELINE, EVEN, TRAINED, record
+from tests.user.test_muscles import BASELINE, TRAINED, record
 
 NOISE = record(channels=6)
 SIZES = np.arange(1.0, 7.0)
 RING = replace(NOISE, emg=BASELINE + (NOISE.emg - BASELINE) * SIZES)
 GRID = replace(RING, grid=np.array([[5, 4, 3], [0, 1, 2]]))
 ENVELOPE = replace(RING, emg=np.abs(RING.emg - BASELINE), envelope=True)
-ZERO = Replay(RING, EVEN).baseline
+ZERO = Rest(RING).baseline
 
 
 def active(recording):
@@ -31,7 +31,7 @@ def active(recording):
 
 
 def stressed(recording, **keys):
-    return Stressor(Stress(**keys), recording, EVEN).apply(active(recording), None)[0]
+    return Stressor(Stress(**keys), recording).apply(active(recording), None)[0]
 
 
 def power(emg):
@@ -43,7 +43,7 @@ def played(stress, seed=0):
     muscles = Muscles(RING, TRAINED, stress)
     for trial_seed in (99, seed):
         muscles.reset(np.random.default_rng(trial_seed))
-        intents = [Intent()] * 5 + [Intent("power")] * 15 + [Intent("power", 1)] * 10
+        intents = [Intent()] * 5 + [Intent("power")] * 15 + [Intent("open")] * 10
         blocks = [np.hstack(muscles.read(intent)) for intent in intents]
     return np.concatenate(blocks)
 
@@ -51,7 +51,7 @@ def played(stress, seed=0):
 @given(st.lists(st.integers(0, 1000), max_size=12), st.floats(0, 0.4), st.floats(-7, 7))
 def test_the_output_does_not_depend_on_how_ticks_fall(cuts, delay_s, shift):
     others = {"dead_channels": 2, "gain_drift": 3, "noise_snr_db": 5, "mains_snr_db": 0}
-    stressor = Stressor(Stress(shift=shift, delay_s=delay_s, **others), RING, EVEN)
+    stressor = Stressor(Stress(shift=shift, delay_s=delay_s, **others), RING)
     emg, imu = RING.emg[500:1500], RING.imu[500:1500]
 
     def run(at):

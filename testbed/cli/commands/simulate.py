@@ -104,7 +104,7 @@ def simulate(
     from testbed.cli.commands.running import Options, run_plan, run_sweep
     from testbed.experiment import load_plan
     from testbed.experiment.sweep import read_axes, sweep_points
-    from testbed.user.profile import PROFILES
+    from testbed.user.parameters import PROFILES
 
     def load(more_changes: "list[Change]") -> "Plan":
         return load_plan(

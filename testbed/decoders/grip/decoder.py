@@ -67,7 +67,7 @@ class GripDecoder(Decoder):
         count = min(settings.sensors or len(sensors), len(sensors))
         if settings.sensors and count == len(sensors):
             notes.append(f"no sensors to choose between: the recording has {count} in use")
-        tuned = settings.classifier.leaves_mixing_open or settings.reject
+        tuned = settings.classifier.leaves_mixing_open or settings.reject is True
         if (tuned or count < len(sensors)) and not spans_folds(labels, folds):
             folds = split_runs(labels)
             notes.append(
@@ -80,7 +80,7 @@ class GripDecoder(Decoder):
             front_end = front_end.with_sensors(np.array(sensors))
 
         self.mixing = make_classifier(settings.classifier).mixing if self._is_gaussian else 0.0
-        self.thresholds = np.zeros(len(table.classes))
+        self.thresholds = np.full(len(table.classes), float(settings.reject))
         if tuned:
             self._tune(features, labels, folds)
         self.classifier = self._fit_classifier(features, labels)
@@ -183,7 +183,7 @@ class GripDecoder(Decoder):
             for rows in (folds == fold for fold in np.unique(folds)):
                 others = self._fit_classifier(features[~rows], labels[~rows])
                 posteriors[rows] = others.probabilities(features[rows])
-        if settings.reject:
+        if settings.reject is True:
             self.thresholds = fit_thresholds(
                 posteriors, labels, settings.false_positive_limit, settings.max_threshold
             )

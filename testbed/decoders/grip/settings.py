@@ -1,6 +1,8 @@
 """What a scenario may set in a grip classifier."""
 
-from pydantic import Field
+from typing import Any
+
+from pydantic import Field, TypeAdapter, ValidationError, field_validator
 
 from testbed.decoders.pipeline.classifiers import ClassifierChoice
 from testbed.decoders.settings import DecoderSettings, FrontEndSettings
@@ -16,7 +18,8 @@ class GripSettings(FrontEndSettings, DecoderSettings):
         imu: use the IMU, where there is one.
         classifier: its name and parameters.
         sensors: how many to choose; None keeps all.
-        reject: hold the hand when a posterior is below its class's threshold.
+        reject: hold the hand when a posterior is below its class's threshold: one that is fitted,
+            or this number.
         false_positive_limit, max_threshold: what the thresholds are set by.
         vote: how many decisions a majority is taken of.
     """
@@ -25,7 +28,17 @@ class GripSettings(FrontEndSettings, DecoderSettings):
 
     classifier: ClassifierChoice = ClassifierChoice()
     sensors: int | None = Field(default=None, ge=1)
-    reject: bool = False
+    reject: bool | float = False
     false_positive_limit: float = Field(default=5e-4, gt=0, le=1)
     max_threshold: float = Field(default=0.995, gt=0, le=1)
     vote: int = Field(default=1, ge=1, le=200)
+
+    @field_validator("reject", mode="before")
+    @classmethod
+    def _fitted_or_plain(cls, given: Any) -> Any:
+        if isinstance(given, float) and 0 < given < 1:
+            return given
+        try:
+            return TypeAdapter(bool).validate_python(given)
+        except ValidationError:
+            raise ValueError("give true, false, or a threshold between 0 and 1.") from None

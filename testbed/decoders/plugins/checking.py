@@ -74,10 +74,10 @@ def _fields_given(decision: Decision) -> list[str]:
 def _malformed(decision: Any) -> str | None:
     if not isinstance(decision, Decision):
         return f'returned {type(decision).__name__}. Return a Decision, such as Decision("power")'
-    digits = (0,) * len(DIGITS) if decision.digits is None else decision.digits
+    digits = decision.digits
     if not isinstance(decision.grip, str | None):
         return "gave a grip that is no name. Give a movement's name, or None"
-    if np.shape(digits) != (len(DIGITS),) or not set(digits) <= {-1, 0, 1}:
+    if digits is not None and (np.shape(digits) != (len(DIGITS),) or set(digits) - {-1, 0, 1}):
         return f"gave digits {digits}. Give {len(DIGITS)} values, each -1, 0 or 1"
     if decision.force is not None and not is_within(decision.force, 0, 1):
         return f"gave force {decision.force}. Give a number from 0 to 1, or None"
@@ -94,4 +94,4 @@ def _malformed(decision: Any) -> str | None:
 
 
 def is_within(value: Any, low: float, high: float) -> bool:
-    return isinstance(value, Real) and low <= float(value) <= high
+    return isinstance(value, float | Real) and low <= float(value) <= high

@@ -40,9 +40,7 @@ class RegressionDecoder(Decoder):
     def fit(self, recording: Recording) -> Self:
         settings = self.settings
         self.front_end, table = fit_front_end(settings, recording)
-        own = "prompts" if recording.glove is None else "glove"
-        self._labels = own if settings.labels == "auto" else settings.labels
-        if self._labels == "glove":
+        if settings.labels == "glove":
             self.classes = (REST, *DIGIT_MOVEMENTS)
             self._scales = _glove_scales(recording, table, self.front_end.window)
         else:
@@ -58,7 +56,7 @@ class RegressionDecoder(Decoder):
             unmeant = np.where(targets > 0, np.nan, self._predict(features))
             limits = np.nanquantile(unmeant, 1 - settings.false_positive_limit, axis=0)
             self.dead_zones = np.fmax(self.dead_zones, limits.clip(0, 0.9))
-        self.notes = (*self.front_end.notes, f"strengths are learnt from the {self._labels}")
+        self.notes = (*self.front_end.notes, f"strengths are learnt from the {settings.labels}")
         self.reads_imu = len(self.front_end.imu_columns) > 0
         self.reset()
         return self
@@ -99,11 +97,10 @@ class RegressionDecoder(Decoder):
         front = export_front_end(self.front_end)
         own = {"dead_zones": self.dead_zones, "target_scales": self._scales}
         own["training_features"], own["training_targets"] = self._table
-        return DecoderState(front.values | {"labels": self._labels}, front.arrays | own)
+        return DecoderState(front.values, front.arrays | own)
 
     def restore_state(self, state: DecoderState) -> None:
         self.front_end = restore_front_end(self.settings, state)
-        self._labels = state.values.get("labels", self.settings.labels)
         outputs = len(self.classes) - 1
         self.dead_zones = state.floats("dead_zones", outputs).clip(0, 0.99)
         self._scales = state.floats("target_scales", None)
@@ -152,7 +149,7 @@ class RegressionDecoder(Decoder):
 
     def _targets(self, recording: Recording, table: FeatureTable) -> Floats:
         """(rows, movements)."""
-        if self._labels == "glove":
+        if self.settings.labels == "glove":
             return (_excursions(recording, table, self.front_end.window) / self._scales).clip(0, 1)
         names = np.array([without_effort(name) for name in table.classes])
         efforts = np.array([(effort_of(name) or self._scales[0]) for name in table.classes])

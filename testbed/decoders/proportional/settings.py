@@ -14,7 +14,6 @@ from testbed.decoders.settings import DecoderSettings, FeatureName, FrontEndSett
 from testbed.errors import unknown_name
 
 Gain = Annotated[float, Field(gt=0, le=100)]
-Labels = Annotated[str, one_of("source of labels", ("prompts", "glove", "auto"))]
 
 
 class RegressionSettings(FrontEndSettings, DecoderSettings):
@@ -25,7 +24,7 @@ class RegressionSettings(FrontEndSettings, DecoderSettings):
     features: tuple[FeatureName, ...] = ("mav", "wl", "logvar")
     imu: bool = False
     regressor: dict[str, Any] = {"name": "Ridge"}  # noqa: RUF012 (pydantic copies a default)
-    labels: Labels = "prompts"
+    labels: Annotated[str, one_of("source of labels", ("prompts", "glove"))] = "prompts"
     dead_zone: float = Field(default=0.2, ge=0, lt=1)
     gain: Gain = 1.0
     smoothing_s: float = Field(default=0.1, ge=0, le=5)
@@ -58,7 +57,6 @@ class PositionSettings(RegressionSettings):
 
     decoder_class = "testbed.decoders.proportional.regression:PositionDecoder"
 
-    labels: Labels = "auto"
     dead_zone: float = Field(default=0.05, ge=0, lt=1)
     smoothing_s: float = Field(default=0.3, ge=0, le=5)
 

@@ -34,7 +34,7 @@ from testbed.experiment.runs.results import Note, RecordingFacts
 from testbed.experiment.runs.trace import Tracer
 from testbed.experiment.scenario import Scenario
 from testbed.live.rig import Rig
-from testbed.user.habits import Habits
+from testbed.user.learning import Memory
 
 
 @dataclass(frozen=True)
@@ -131,18 +131,18 @@ class Participant:
         self._fold = _folds(subject)[trial.fold]
         self.synthetic = self._fold.train.synthetic or self._fold.held_out.synthetic
         self.agent = Agent(_own_copy(subject, decoder, trial.fold), scenario.hand, scenario.task)
-        self._habits: Habits | None = None
+        self._memory: Memory | None = None
         # With `ideal` there is nothing to learn, but for a cursor's speed.
         learns = scenario.decoders[decoder].settings.reads_emg or scenario.task.directions
         if learns and scenario.user.practice_s:
             with self.environment() as env:
                 play(env, self.agent, trial.practice(scenario))
-            self._habits = env.habits
+            self._memory = env.habits
 
     def environment(self, render_mode: str | None = None, rig: Rig | None = None) -> VirtualEnv:
         make, scheme = ENVIRONMENTS[self._scenario.task.kind], self.agent.decoder.scheme
         env = make(self._scenario, self._fold, render_mode, scheme=scheme, rig=rig)
-        env.habits = self._habits or env.habits
+        env.habits = self._memory or env.habits
         return env
 
 

@@ -1,6 +1,5 @@
 """One trial: what makes it the same for every decoder, and the loop that plays it."""
 
-import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
@@ -14,38 +13,15 @@ from testbed.envs.loop import Loop
 from testbed.envs.plants import Hand
 from testbed.experiment.execution.causes import Activity, find_cause
 from testbed.experiment.execution.seeding import seeded_globals
-from testbed.experiment.runs.reading import StoredRun
 from testbed.experiment.runs.results import TrialResult
 from testbed.experiment.runs.trace import Tracer
 from testbed.experiment.scenario import Scenario
+from testbed.experiment.variations import variation_of
 from testbed.hand.commands import MAX_PWM, MIN_PWM
 from testbed.schemes import find_scheme
 from testbed.schemes.base import Tick
 
 Watcher = Callable[[dict[str, Any]], None]
-
-
-def variation_of(number: int, users: int, variations: int) -> int:
-    """Which of the task's variations a trial has, counting on from lap to lap.
-
-    Each lap of `variations` trials has every one once. Users start at evenly spaced places in the
-    list, and each of them meets all of it in as many trials of their own.
-    """
-    starts = math.gcd(users, variations)
-    strands = math.gcd(users // starts, variations)  # A user's stride skips this many.
-    slip = number // (users * variations // strands) % strands
-    place = number % starts * (variations // starts) + number // starts + slip
-    return number - number % variations + place % variations
-
-
-def stored_variation(run: StoredRun, trial: TrialResult, variations: int) -> int:
-    scenario = run.manifest.scenario
-    if "users" in scenario:
-        users = 1 if trial.virtual_user is None else scenario["users"]
-        return variation_of(trial.trial, users, variations)
-    # Before version 0.3, folds and variations both counted up, and slipped by one as they met.
-    facts = next(each for each in run.manifest.recordings if each.name == trial.recording)
-    return trial.trial + trial.trial // math.lcm(len(facts.held_out) or 1, variations)
 
 
 @dataclass(frozen=True)

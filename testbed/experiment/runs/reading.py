@@ -3,8 +3,10 @@
 import hashlib
 import io
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,6 +17,7 @@ from testbed.envs import Setup
 from testbed.errors import InputError
 from testbed.experiment.runs.results import Note, RecordingFacts, Results, TrialResult
 from testbed.experiment.runs.trace import Trace
+from testbed.experiment.variations import variation_of
 from testbed.user.muscles.stress import Stress
 
 FORMAT = 1
@@ -149,6 +152,27 @@ class StoredRun:
         scenario = self.manifest.scenario
         practised = scenario["source"] == "replay" and scenario["user"].get("practice_s")
         return trial.fold if "users" not in scenario and practised else trial.virtual_user
+
+    def variation(self, trial: TrialResult) -> int:
+        """Tell which order of the objects, posture or target a trial had.
+
+        Args:
+            trial: one of `results.trials`.
+
+        Returns:
+            Its place in the task's list, counting on from lap to lap.
+        """
+        scenario, count = self.manifest.scenario, self._variations
+        if "users" in scenario:
+            users = 1 if trial.virtual_user is None else scenario["users"]
+            return variation_of(trial.trial, users, count)
+        # Before version 0.3, folds and variations both counted up, and slipped by one as they met.
+        facts = next(each for each in self.manifest.recordings if each.name == trial.recording)
+        return trial.trial + trial.trial // math.lcm(len(facts.held_out) or 1, count)
+
+    @cached_property
+    def _variations(self) -> int:
+        return self.setup.task.variations
 
     def trace(self, trial: TrialResult) -> Trace | None:
         """Read what happened at each tick of a trial.

@@ -9,7 +9,6 @@ from PIL import Image
 from testbed.arrays import Floats
 from testbed.envs import Setup
 from testbed.errors import InputError
-from testbed.experiment.execution.trial import stored_variation
 from testbed.experiment.runs.captions import kind_of_emg
 from testbed.experiment.runs.reading import StoredRun, trace_path
 from testbed.experiment.runs.results import TrialResult
@@ -47,7 +46,7 @@ class Shot:
         if (trace := run.trace(trial)) is None:
             raise InputError(f"{trace_path(run.folder, trial)}: is missing. Choose another trial.")
         setup = run.setup
-        variation = stored_variation(run, trial, setup.task.variations)
+        variation = run.variation(trial)
         origin = kind_of_emg([trial.synthetic], setup.source != "replay")
         title = trial.decoder, f"{origin}: {trial.recording}, trial {trial.trial}"
         ending = " \N{EM DASH} ".join(filter(None, (trial.outcome, trial.cause)))

@@ -122,8 +122,8 @@ def _advice(kind: str, settings: Mapping[str, Any]) -> str:
         value = settings.get(key)
         if value is None or value is True or (key in lowered and value == _OFF.get(key)):
             continue
-        if key == "reject":
+        if key == "reject" and not value:
             tries.append("reject: true")
-        elif rejects or key != "max_threshold":
+        elif rejects is True or key != "max_threshold":
             tries.append(f"a {'higher' if key in raised else 'lower'} {key} (now {value})")
     return f"Try {' or '.join(tries[:2])}" if tries else otherwise

@@ -5,7 +5,7 @@ from typing import Any
 from testbed.errors import InputError
 from testbed.experiment import StoredRun
 from testbed.experiment.runs.differences import first_difference
-from testbed.user.profile import FIRST_RELEASE, PROFILES, UserProfile
+from testbed.user.parameters import FIRST_RELEASE, PROFILES, UserProfile
 
 # Recordings count by their samples, not by their paths.
 _FREE = {"format", "description", "decoders", "trials", "recordings", "fit_on"}

@@ -8,7 +8,7 @@ import numpy as np
 from testbed.data.movements import digit_actions
 from testbed.hand.commands import DIGITS, INDEX, MIDDLE, ROTATOR, THUMB
 from testbed.hand.grips import Grip
-from testbed.user.mind import Doing
+from testbed.user.perception import Steps
 from testbed.user.skill import SteeringSkill
 from testbed.user.steering import Goal
 
@@ -24,7 +24,7 @@ GIVE = {
     "side": np.array([0, 0.5, 1, 2, 2, 1]),
 }
 PARTING = 0.2
-LOYALTY = 0.6
+OWN_BONUS = 0.6  # Another movement must close a grip's digits this much better, to be used for it.
 
 
 def _ready_for(grip: Grip, in_turn: bool) -> Goal:
@@ -51,7 +51,7 @@ def _in_turn(grip: Grip) -> Sequence[int]:
 
 
 class DigitSkill(SteeringSkill):
-    _attempt, _in_turn = 0, False
+    _in_turn = False
     _ready: Goal
     _closer: str
     closing: Sequence[int] = ()
@@ -63,15 +63,15 @@ class DigitSkill(SteeringSkill):
             return grip.ready
         return (*(share * (d in grip.closing) for d, share in enumerate(grip.ready[:-1])), 1)
 
-    def open(self) -> Doing[None]:
+    def open(self) -> Steps[None]:
         yield from self.steering.reach(Goal.of(_ALL_OPEN), SLACK, gives_up=True)
 
-    def preshape(self, grip: str, attempt: int, effort: float | None = None) -> Doing[bool]:
+    def preshape(self, grip: str, attempt: int, effort: float | None = None) -> Steps[bool]:
         own, points = self.model.grips[grip], grip == "pointer"
         movement = self._closer = self._best_closer(grip)
         effect = self.steering.effect(movement)
         works = self.steering.trusts(movement) and not attempt
-        self._attempt, self._in_turn = attempt, "+" in movement and not works
+        self._in_turn = "+" in movement and not works
         self.closing = _in_turn(own) if self._in_turn else own.closing
         ready = _POINTING if points else _ready_for(own, self._in_turn)
         if ready.low[ROTATOR] > 0:  # A rotator that lags needs a longer start.
@@ -82,27 +82,27 @@ class DigitSkill(SteeringSkill):
         slack = SLACK * GIVE[own.holds] * (not points)
         ready = yield from self.steering.reach(ready.widened(2 * attempt * slack), slack, True)
         self._ready = ready.widened(slack + 0.05)
-        return ready.is_met(self.mind.seen.closure)
+        return ready.is_met(self.user.seen.closure)
 
     def keeps_shape(self) -> bool:
-        return self._ready.is_met(self.mind.seen.closure)
+        return self._ready.is_met(self.user.seen.closure)
 
-    def close(self, grip: str) -> Doing[bool]:
+    def close(self, grip: str) -> Steps[bool]:
         if grip == "pointer":
             return True
         if not self._in_turn:
-            return (yield from self._squeeze(self._closer, self.closing, self._attempt))
+            return (yield from self._squeeze(self._closer, self.closing))
         closed = False
         for digit in self.closing:
-            closed |= yield from self._squeeze(f"{DIGITS[digit]}-close", (digit,), self._attempt)
+            closed |= yield from self._squeeze(f"{DIGITS[digit]}-close", (digit,))
         return closed
 
-    def tighten(self, grip: str) -> Doing[None]:
+    def tighten(self, grip: str) -> Steps[None]:
         yield from self._pulse("thumb-close" if self._in_turn else self._closer)
 
-    def release(self, grip: str, attempt: int) -> Doing[None]:
+    def release(self, grip: str, attempt: int) -> Steps[None]:
         """A pinch need only part. If something catches even so, open more."""
-        closure = self.mind.seen.closure
+        closure = self.user.seen.closure
         parting = 1 if self.model.grips[grip].holds == "wrap" else PARTING
         digits = range(ROTATOR) if attempt else self.closing
         most = {DIGITS[d]: (0, max(closure[d] - parting, 0.2 / (1 + attempt))) for d in digits}
@@ -115,7 +115,7 @@ class DigitSkill(SteeringSkill):
 
         def fit(movement: str) -> float:
             agreement = (self.steering.effect(movement)[digits] * wanted).min()
-            return float(agreement) + LOYALTY * (movement == own)
+            return float(agreement) + OWN_BONUS * (movement == own)
 
         others = [] if "+" in own else self.steering.movements
         return max([own] * any(digit_actions(own)) + others, key=fit)

@@ -3,8 +3,7 @@
 from testbed.data.movements import effort_of
 from testbed.hand.commands import ROTATOR
 from testbed.hand.grips import OPEN
-from testbed.user.mind import Doing, is_quiet
-from testbed.user.sight import HandSight
+from testbed.user.perception import HandSight, Steps, is_quiet
 from testbed.user.skill import OPEN_CLOSURE, Skill, heading, is_open, shape_errors
 
 TELL_S = 0.15  # From the first sign of a grip until any two grips look different.
@@ -19,48 +18,43 @@ class GripSkill(Skill):
 
     closes_itself = True
 
-    # Since the last good grip. Having to open again is a retry: the release may be to blame.
-    _openings = 0
-
-    def open(self) -> Doing[None]:
-        mind = self.mind
-        while self.misfires or _gripping(mind.seen) or not is_open(mind.seen):
-            if self.misfires or _gripping(mind.seen):  # The hand is deaf until it ends.
-                yield from mind.wait_for(lambda sight: not self._is_preshaping(sight), self._grip_s)
+    def open(self) -> Steps[None]:
+        user = self.user
+        while self.misfires or _gripping(user.seen) or not is_open(user.seen):
+            if self.misfires or _gripping(user.seen):  # The hand is deaf until it ends.
+                yield from user.wait_for(lambda sight: not self._is_preshaping(sight), self._grip_s)
                 for _ in range(2):  # It also pauses for a tick before it closes.
-                    yield from mind.wait_for(is_quiet, self._grip_s * SLOWEST)
+                    yield from user.wait_for(is_quiet, self._grip_s * SLOWEST)
                     yield
-            yield from mind.contract(OPEN, self._openings)
-            self.misfires = _gripping(mind.seen)
+            yield from user.contract(OPEN)
+            self.misfires = _gripping(user.seen)
             if self.misfires:
-                mind.relax()
+                user.relax()
                 continue
-            waited_s = yield from mind.insist(lambda sight: not is_quiet(sight))
-            mind.relax()  # Once begun, the hand opens by itself.
-            yield from mind.wait(TELL_S)
-            self.misfires = _gripping(mind.seen)
-            mind.rate(0 if self.misfires else mind.promptness(waited_s))
-            yield from mind.wait_for(lambda s: is_open(s) or not _opening(s), self._grip_s)
-            self._openings += 1
+            answered = yield from user.insist(lambda sight: not is_quiet(sight))
+            user.relax()  # Once begun, the hand opens by itself.
+            yield from user.wait(TELL_S)
+            self.misfires = _gripping(user.seen)
+            user.reward(answered and not self.misfires)
+            yield from user.wait_for(lambda s: is_open(s) or not _opening(s), self._grip_s)
 
-    def preshape(self, grip: str, attempt: int, effort: float | None = None) -> Doing[bool]:
-        mind = self.mind
+    def preshape(self, grip: str, attempt: int, effort: float | None = None) -> Steps[bool]:
+        user = self.user
         yield from self.open()
-        yield from mind.contract(grip, attempt, effort)
-        waited_s = yield from mind.insist(_gripping)
-        answered = waited_s is not None
+        yield from user.contract(grip, effort)
+        answered = yield from user.insist(_gripping)
         if answered:
             times_s = [step.at_s for step in self.model.grips[grip].steps]
-            yield from mind.wait(max(TELL_S, times_s[-1] - times_s[0] - TELL_S))
-        right = answered and self._fits(mind.seen, grip, ignoring=())
-        mind.rate(mind.promptness(waited_s) * right)
+            yield from user.wait(max(TELL_S, times_s[-1] - times_s[0] - TELL_S))
+        right = answered and self._fits(user.seen, grip, ignoring=())
+        user.reward(right)
         self.misfires = answered and not right
-        if not right or effort_of(mind.intent.movement) is None:
-            mind.relax()
+        if not right or effort_of(user.intent.movement) is None:
+            user.relax()
         return right
 
-    def close(self, grip: str) -> Doing[bool]:
-        mind, closing = self.mind, self.model.grips[grip].closing
+    def close(self, grip: str) -> Steps[bool]:
+        user, closing = self.user, self.model.grips[grip].closing
 
         def began(sight: HandSight) -> bool:
             return {d for d, way in enumerate(sight.directions) if way > 0} == set(closing)
@@ -68,15 +62,14 @@ class GripSkill(Skill):
         def wrong(sight: HandSight) -> bool:
             return not self._fits(sight, grip, ignoring=closing)
 
-        yield from mind.wait_for(lambda s: began(s) or wrong(s), self._grip_s)
-        mind.relax()
-        if not began(mind.seen):
+        yield from user.wait_for(lambda s: began(s) or wrong(s), self._grip_s)
+        user.relax()
+        if not began(user.seen):
             return False
-        yield from mind.wait_for(lambda s: is_quiet(s) or wrong(s), self._grip_s * SLOWEST)
-        if wrong(mind.seen):
+        yield from user.wait_for(lambda s: is_quiet(s) or wrong(s), self._grip_s * SLOWEST)
+        if wrong(user.seen):
             return False
-        self._openings = 0
-        mind.expect_still()
+        user.expect_still()
         return True
 
     def _is_preshaping(self, sight: HandSight) -> bool:

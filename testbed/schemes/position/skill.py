@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 
+from testbed.arrays import Floats
 from testbed.data.movements import Actions
-from testbed.schemes.proportional.skill import OPEN_AND_CLOSED, ProportionalSkill
-from testbed.user.positioning import Positioning
+from testbed.schemes.proportional.skill import ProportionalSkill
+from testbed.user.control import PositionControl
+from testbed.user.steering import OPEN_AND_CLOSED
 
 
 class PositionSkill(ProportionalSkill):
@@ -12,6 +14,6 @@ class PositionSkill(ProportionalSkill):
 
     grasps = False
 
-    def _tracking(self, directions: Mapping[str, Actions]) -> Positioning:
+    def _control_of(self, directions: Mapping[str, Actions], speeds: Floats) -> PositionControl:
         closing = {name: actions for name, actions in directions.items() if max(actions) > 0}
-        return Positioning(self.mind, closing, OPEN_AND_CLOSED)
+        return PositionControl(self.user, closing, OPEN_AND_CLOSED, OPEN_AND_CLOSED[1])

@@ -2,8 +2,7 @@
 
 from testbed.data.movements import closing_of
 from testbed.hand.grips import OPEN
-from testbed.user.mind import Doing, is_quiet
-from testbed.user.sight import HandSight
+from testbed.user.perception import HandSight, Steps, is_quiet
 from testbed.user.skill import OPEN_CLOSURE, Skill, shape_errors
 
 CO_CONTRACTION_S = 1.0  # If the hand has not switched by then, it will not.
@@ -12,55 +11,45 @@ CO_CONTRACTION_S = 1.0  # If the hand has not switched by then, it will not.
 class TwoSiteSkill(Skill):
     """Co-contract until the hand takes the right shape; then close and open it directly."""
 
-    _failures = _squeezes = _pauses = 0
+    _pauses = 0
 
     @property
     def _closer(self) -> str:
-        return closing_of(self.mind.habits.movements)
+        return closing_of(self.user.memory.movements)
 
-    def open(self) -> Doing[None]:
-        mind, attempt = self.mind, 0
-        while self._shape(mind.seen) is None:
-            yield from mind.contract(OPEN, attempt)
-            limit_s = mind.profile.patience_s + self._grip_s
-            waited_s = yield from mind.time_to(self._is_open, limit_s)
-            mind.relax()
-            mind.rate(mind.promptness(waited_s and waited_s - self.model.close_s))
-            attempt += 1
+    def open(self) -> Steps[None]:
+        user = self.user
+        while self._shape(user.seen) is None:
+            yield from user.contract(OPEN)
+            limit_s = user.profile.patience_s + self._grip_s
+            user.reward((yield from user.wait_for(self._is_open, limit_s)))
+            user.relax()
 
-    def preshape(self, grip: str, attempt: int, effort: float | None = None) -> Doing[bool]:
-        mind = self.mind
+    def preshape(self, grip: str, attempt: int, effort: float | None = None) -> Steps[bool]:
+        user = self.user
         yield from self.open()
-        self._squeezes *= attempt > 0
-        before = self._shape(mind.seen)
+        before = self._shape(user.seen)
         if before != grip:
             # Two co-contractions count as one unless the muscles go quiet in between.
-            yield from mind.wait(mind.profile.pause_s * self._pauses)
-            yield from mind.contract(f"{self._closer}+{OPEN}", self._failures)
-            limit_s = CO_CONTRACTION_S + mind.profile.reaction_s
-            waited_s = yield from mind.time_to(
+            yield from user.wait(user.profile.pause_s * self._pauses)
+            yield from user.contract(f"{self._closer}+{OPEN}")
+            limit_s = CO_CONTRACTION_S + user.profile.reaction_s
+            switched = yield from user.wait_for(
                 lambda sight: self._shape(sight) not in (before, None), limit_s
             )
-            mind.relax()
-            mind.rate(mind.promptness(waited_s))
-            switched = waited_s is not None
-            self._failures = 0 if switched else self._failures + 1
+            user.relax()
+            user.reward(switched)
             self._pauses = 2 if switched else 3
-        if self._shape(mind.seen) == grip:
-            yield from mind.wait_for(is_quiet, self._grip_s)
-            mind.expect_still()
-        return self._shape(mind.seen) == grip
+        if self._shape(user.seen) == grip:
+            yield from user.wait_for(is_quiet, self._grip_s)
+            user.expect_still()
+        return self._shape(user.seen) == grip
 
-    def close(self, grip: str) -> Doing[bool]:
-        self._squeezes += 1
+    def close(self, grip: str) -> Steps[bool]:
         self._pauses = 0
-        return (
-            yield from self._squeeze(
-                self._closer, self.model.grips[grip].closing, self._squeezes - 1
-            )
-        )
+        return (yield from self._squeeze(self._closer, self.model.grips[grip].closing))
 
-    def tighten(self, grip: str) -> Doing[None]:
+    def tighten(self, grip: str) -> Steps[None]:
         yield from self._pulse(self._closer)
 
     def _is_open(self, sight: HandSight) -> bool:

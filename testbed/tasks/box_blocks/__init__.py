@@ -10,7 +10,7 @@ from testbed.tasks.box_blocks.plan import move_blocks
 from testbed.tasks.box_blocks.scene import lay_out
 from testbed.tasks.box_blocks.settings import BlockSettings
 from testbed.user.manipulation.reaching import Reaching, pace_of
-from testbed.user.mind import Doing
+from testbed.user.perception import Steps
 from testbed.user.skill import Skill
 
 HURRY = 0.5  # Nothing is set down with care, and the instruction is to be as quick as possible.
@@ -43,6 +43,6 @@ class BoxBlocks(HandTask):
     def judge(self, trial: int) -> BlockJudge:
         return BlockJudge(self.settings)
 
-    def plan(self, trial: int, skill: Skill, rng: np.random.Generator) -> Doing[None]:
-        reaching = Reaching(skill.mind, skill.arm, HURRY * pace_of(skill.mind.profile, trial, rng))
+    def plan(self, trial: int, skill: Skill, rng: np.random.Generator) -> Steps[None]:
+        reaching = Reaching(skill.user, skill.arm, HURRY * pace_of(skill.user.profile, trial, rng))
         return move_blocks(self.settings, skill, reaching, rng)

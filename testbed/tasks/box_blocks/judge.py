@@ -8,7 +8,7 @@ from testbed.tasks.box_blocks.scene import BLOCKS, DEPTH_M, WIDTH_M
 from testbed.tasks.box_blocks.settings import BLOCKS_PER_MINUTE, SIDE_M, BlockSettings
 from testbed.tasks.pick_place.judge import to_form
 from testbed.timing import TICK_S, ticks
-from testbed.user.sight import HandSight
+from testbed.user.perception import HandSight
 
 
 def is_waiting(state: PropState) -> bool:

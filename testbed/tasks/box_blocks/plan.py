@@ -15,8 +15,7 @@ from testbed.tasks.box_blocks.settings import SIDE_M, BlockSettings
 from testbed.user.manipulation.gripping import UP, Gripping, rise_m
 from testbed.user.manipulation.holds import Hold, Search, sweep
 from testbed.user.manipulation.reaching import BLEND, COARSE_M, Reaching
-from testbed.user.mind import Doing, alongside
-from testbed.user.sight import HandSight
+from testbed.user.perception import HandSight, Steps, alongside
 from testbed.user.skill import Skill
 
 OVER_M = PARTITION_M + 0.03  # The height at which the fingertips cross.
@@ -33,7 +32,7 @@ _BOARDS = np.array(
 
 def move_blocks(
     task: BlockSettings, skill: Skill, arm: Reaching, rng: np.random.Generator
-) -> Doing[None]:
+) -> Steps[None]:
     """The hold is chosen at once: within a tick, that would hold up a real hand."""
     search = Search(task.block, skill.model, skill.shape_of(skill.model.grips[task.grip]))
     hold = next(search.holds(), replace(search.usual, above=True))
@@ -42,13 +41,13 @@ def move_blocks(
 
 def _block_by_block(
     task: BlockSettings, hold: Hold, skill: Skill, arm: Reaching, rng: np.random.Generator
-) -> Doing[None]:
+) -> Steps[None]:
     misses: Counter[str] = Counter()
-    mind, attempt = skill.mind, 0
-    yield from mind.wait(mind.profile.reaction_s)
+    user, attempt = skill.user, 0
+    yield from user.wait(user.profile.reaction_s)
     while choice := _easiest(task, hold, skill, misses):
         name, turned, obstacles, hover = choice
-        mind.activity = "block", "shaping"
+        user.activity = "block", "shaping"
         gripping = Gripping(name, task.block, turned, obstacles, skill, arm, rng)
         if arm.goal[1] < 0 < hover[1] or arm.goal[2] > hover[2]:
             arm.reach(hover + max(arm.goal[2] - hover[2], 0) * UP, COARSE_M)
@@ -56,50 +55,50 @@ def _block_by_block(
         if not (yield from alongside(skill.preshape(task.grip, attempt), _keep_clear(skill, arm))):
             attempt += 1
             continue
-        mind.activity = "block", "grasping"
+        user.activity = "block", "grasping"
         yield from gripping.grasp()
-        if any(len(state.digits) > 1 for state in mind.felt.props.values()):  # Any block will do.
+        if any(len(state.digits) > 1 for state in user.felt.props.values()):  # Any block will do.
             yield from _carry(task, skill, arm, rng)
         else:
             arm.reach(arm.goal + (hover[2] - arm.goal[2]) * UP, COARSE_M)
             yield from arm.arrive(BLEND / 2)
         misses[name] += 1
-        attempt = (attempt + 1) * is_waiting(mind.seen.props[name])
+        attempt = (attempt + 1) * is_waiting(user.seen.props[name])
 
 
-def _keep_clear(skill: Skill, arm: Reaching) -> Doing[None]:
+def _keep_clear(skill: Skill, arm: Reaching) -> Steps[None]:
     """Raise a hand whose digits open against a wall."""
     while True:
-        if skill.mind.felt.bumped and not arm.is_moving:
+        if skill.user.felt.bumped and not arm.is_moving:
             arm.correct(SIDE_M / 2 * UP)
         yield
 
 
 def _carry(
     task: BlockSettings, skill: Skill, arm: Reaching, rng: np.random.Generator
-) -> Doing[None]:
+) -> Steps[None]:
     def is_empty(sight: HandSight) -> bool:
         return not any(state.force_n for state in sight.props.values())
 
     def is_over(sight: HandSight) -> bool:
         return sight.props[name].centre_m[1] < 0 or is_empty(sight)
 
-    name, held = max(skill.mind.felt.props.items(), key=lambda named: named[1].force_n)
+    name, held = max(skill.user.felt.props.items(), key=lambda named: named[1].force_n)
     x, y, z = held.centre_m
-    skill.mind.activity = "block", "carrying"
+    skill.user.activity = "block", "carrying"
     arm.reach(arm.goal + (OVER_M + SIDE_M / 2 - z) * UP, COARSE_M)
     if not (yield from arm.arrive(BLEND * (y > BEYOND_M), is_empty)):
         return
     arm.reach(arm.goal + shift(rng.uniform(-0.03, 0.03) - x / 2, -BEYOND_M - y), COARSE_M)
     if not (yield from arm.arrive(BLEND, is_empty)):
         return
-    while arm.is_moving and not is_over(skill.mind.felt):
+    while arm.is_moving and not is_over(skill.user.felt):
         yield
-    skill.mind.activity = "block", "letting go"
+    skill.user.activity = "block", "letting go"
     for attempt in range(10**6):
-        letting_go = skill.mind.wait_for(is_empty, skill.mind.profile.patience_s * 4)
+        letting_go = skill.user.wait_for(is_empty, skill.user.profile.patience_s * 4)
         yield from alongside(skill.release(task.grip, attempt), letting_go)
-        if is_empty(skill.mind.felt):
+        if is_empty(skill.user.felt):
             return
         yield
 
@@ -111,9 +110,9 @@ def _easiest(
 
     Easy is where the digits can come down early in their closing.
     """
-    model, props = skill.model, skill.mind.seen.props
+    model, props = skill.model, skill.user.seen.props
     grip, point_m, skeleton = model.grips[task.grip], model.aim_of(task.grip)[0], model.skeleton
-    balls = skeleton.balls(sweep(skill.shape_of(grip), grip.closing, hold.closed)[::-2])
+    spheres = skeleton.spheres(sweep(skill.shape_of(grip), grip.closing, hold.closed)[::-2])
     lying = {
         name: (*props[name].centre_m[:2], CORE_M, CORE_M, _heading(props[name]), top_m)
         for name in BLOCKS
@@ -127,7 +126,9 @@ def _easiest(
             offset_m = tuple(rotation(0, 0, turn) @ hold.offset_m)
             angles_deg = (*hold.angles_deg[:2], heading_deg)
             pose = pose_that_puts(point_m, np.add(props[name].centre_m, offset_m), *angles_deg)
-            rises_m = rise_m(balls @ rotation(*pose[3:]).T + pose[:3], skeleton.radii_m, obstacles)
+            rises_m = rise_m(
+                spheres @ rotation(*pose[3:]).T + pose[:3], skeleton.radii_m, obstacles
+            )
             steepness = (np.maximum.accumulate(rises_m) / np.arange(0.4, len(rises_m))).max()
             corner = abs(math.sin(2 * (turn - own[4])))
             cost = steepness / 0.01 + corner + misses[name] + abs(heading_deg) / 300

@@ -14,7 +14,7 @@ from testbed.tasks.pick_place.settings import PickPlaceSettings
 from testbed.user.manipulation.holds import Hold
 from testbed.user.manipulation.reaching import Reaching, pace_of
 from testbed.user.manipulation.trying import Finding, try_out
-from testbed.user.mind import Doing
+from testbed.user.perception import Steps
 from testbed.user.skill import Skill
 
 TRY_S = 30
@@ -59,8 +59,8 @@ class PickPlace(HandTask):
     def judge(self, trial: int) -> PickPlaceJudge:
         return PickPlaceJudge(self.settings, self._bench, trial)
 
-    def plan(self, trial: int, skill: Skill, rng: np.random.Generator) -> Doing[None]:
-        reaching = Reaching(skill.mind, skill.arm, pace_of(skill.mind.profile, trial, rng))
+    def plan(self, trial: int, skill: Skill, rng: np.random.Generator) -> Steps[None]:
+        reaching = Reaching(skill.user, skill.arm, pace_of(skill.user.profile, trial, rng))
         order = self.settings.order(trial)
         return pick_and_place(self._bench, self._holds, order, skill, reaching, rng)
 

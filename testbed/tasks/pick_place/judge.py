@@ -15,7 +15,7 @@ from testbed.sim.props import PropState, is_gripped
 from testbed.tasks.base import Cause, Judge, Outcome
 from testbed.tasks.pick_place.scene import KEY, KEY_SIZE_M, Bench
 from testbed.tasks.pick_place.settings import PickPlaceSettings
-from testbed.user.sight import HandSight
+from testbed.user.perception import HandSight
 from testbed.user.skill import is_open
 
 KNOCKED_OVER = "knocked_over"

@@ -14,7 +14,7 @@ from testbed.user.manipulation.gripping import BACK, UP, aim_error
 from testbed.user.manipulation.handling import FINGER_TIP_M, LIFT_M, STANDOFF_M, Handling
 from testbed.user.manipulation.holds import Hold
 from testbed.user.manipulation.reaching import COARSE_M, FINE_M, Reaching
-from testbed.user.mind import Doing
+from testbed.user.perception import Steps
 from testbed.user.skill import Skill
 
 STROKE_M = 0.005
@@ -29,8 +29,8 @@ def pick_and_place(
     skill: Skill,
     arm: Reaching,
     rng: np.random.Generator,
-) -> Doing[None]:
-    yield from skill.mind.wait(skill.mind.profile.reaction_s)
+) -> Steps[None]:
+    yield from skill.user.wait(skill.user.profile.reaction_s)
     # A stream for each object, so that retries on one leave the aim at the others alone.
     streams = rng.spawn(len(bench.items))
     for index in order:
@@ -41,8 +41,8 @@ def pick_and_place(
         yield from _press(bench.key_m, skill, arm, rng)
 
 
-def _press(key_m: Triple, skill: Skill, arm: Reaching, rng: np.random.Generator) -> Doing[None]:
-    mind, pointer = skill.mind, skill.model.grips["pointer"]
+def _press(key_m: Triple, skill: Skill, arm: Reaching, rng: np.random.Generator) -> Steps[None]:
+    user, pointer = skill.user, skill.model.grips["pointer"]
     skeleton = skill.model.skeleton
     tip_m = skeleton.tips(np.array([pointer.ready]))[0, INDEX]
     touching = (
@@ -52,15 +52,15 @@ def _press(key_m: Triple, skill: Skill, arm: Reaching, rng: np.random.Generator)
     arm.reach(above + STANDOFF_M * BACK, COARSE_M)
     arm.reach(above, COARSE_M)
     for attempt in count():
-        mind.activity = KEY, "shaping"
+        user.activity = KEY, "shaping"
         if (yield from skill.preshape("pointer", attempt)):
             yield from skill.close("pointer")
-        while is_pointing(mind.seen.closure):
-            mind.activity = KEY, "pressing"
+        while is_pointing(user.seen.closure):
+            user.activity = KEY, "pressing"
             yield from arm.arrive()
-            now_m = skeleton.tips(mind.seen.closure[None])[0, INDEX]
+            now_m = skeleton.tips(user.seen.closure[None])[0, INDEX]
             bent = shift(*rotation(*above[3:]) @ (now_m - tip_m))
-            aim = touching - bent - STROKE_M * UP + aim_error(mind.profile.aim_sd_m, rng)
+            aim = touching - bent - STROKE_M * UP + aim_error(user.profile.aim_sd_m, rng)
             arm.reach(aim, FINE_M)
             yield from arm.arrive(touch=lambda sight: sight.bumped)
             arm.reach(above, COARSE_M)

@@ -8,7 +8,7 @@ from testbed.tasks.base import HandTask
 from testbed.tasks.posture_match.judge import PostureJudge
 from testbed.tasks.posture_match.plan import hold_posture
 from testbed.tasks.posture_match.settings import PostureSettings
-from testbed.user.mind import Doing
+from testbed.user.perception import Steps
 from testbed.user.skill import Skill, SteeringSkill
 
 
@@ -44,5 +44,5 @@ class PostureMatch(HandTask):
     def judge(self, trial: int) -> PostureJudge:
         return PostureJudge(self.settings, trial)
 
-    def plan(self, trial: int, skill: SteeringSkill, rng: np.random.Generator) -> Doing[None]:
+    def plan(self, trial: int, skill: SteeringSkill, rng: np.random.Generator) -> Steps[None]:
         return hold_posture(skill, self.settings.posture(trial), self.settings.tolerance)

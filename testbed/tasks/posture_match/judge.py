@@ -9,7 +9,7 @@ from testbed.hand import DIGITS
 from testbed.tasks.base import Cause, Judge, Outcome
 from testbed.tasks.posture_match.settings import PostureSettings
 from testbed.timing import ticks
-from testbed.user.sight import HandSight
+from testbed.user.perception import HandSight
 
 
 class PostureJudge(Judge):

@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from testbed.arrays import Floats
 from testbed.tasks.base import ScoredTask
 from testbed.tasks.targets.judge import TargetJudge
 from testbed.tasks.targets.settings import TargetSettings
 from testbed.tasks.targets.target import Target
-from testbed.user.mind import Doing
-from testbed.user.positioning import Positioning
-from testbed.user.pursuit import Pursuit
+from testbed.user.control import VelocityControl
+from testbed.user.perception import Steps
 
 
 class Targets(ScoredTask):
@@ -39,13 +37,7 @@ class Targets(ScoredTask):
     def judge(self, trial: int) -> TargetJudge:
         return TargetJudge(self.settings, trial)
 
-    def plan(
-        self, trial: int, skill: Pursuit | Positioning, rng: np.random.Generator
-    ) -> Doing[None]:
+    def plan(self, trial: int, skill: VelocityControl, rng: np.random.Generator) -> Steps[None]:
         target = self.settings.target(trial)
-
-        def offset(cursor: Floats) -> tuple[Floats, float]:
-            return target.centre - cursor, target.error(cursor)
-
-        yield from skill.mind.wait_ticks(skill.mind.reaction_ticks)
-        yield from skill.keep_on(offset)
+        yield from skill.user.wait_ticks(skill.user.reaction_ticks)
+        yield from skill.keep_on(target.centre, target.tolerance)

@@ -7,7 +7,7 @@ from testbed.data.recording import REST
 from testbed.tasks.base import Cause, Judge, Outcome
 from testbed.tasks.targets.settings import TargetSettings
 from testbed.timing import ticks
-from testbed.user.sight import Sight
+from testbed.user.perception import Sight
 
 
 class TargetJudge(Judge):

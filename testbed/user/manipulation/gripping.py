@@ -11,8 +11,7 @@ from testbed.sim.objects import ObjectSettings
 from testbed.sim.props import is_gripped
 from testbed.user.manipulation.holds import TABLE_GAP_M, Hold, sweep
 from testbed.user.manipulation.reaching import BLEND, FINE_M, Reaching
-from testbed.user.mind import Doing, alongside
-from testbed.user.sight import HandSight
+from testbed.user.perception import HandSight, Steps, alongside
 from testbed.user.skill import Skill
 
 DUCK_M = 0.006
@@ -30,14 +29,14 @@ def table_at(height_m: float) -> Floats:
     return np.array([[0, 0, 9, 9, 0, height_m]])
 
 
-def rise_m(balls: Floats, radii_m: Floats, obstacles: Floats) -> Floats:
-    """(steps,) how much higher the balls (steps, balls, 3) must be, to clear every obstacle."""
+def rise_m(spheres: Floats, radii_m: Floats, obstacles: Floats) -> Floats:
+    """(steps,) how much higher the spheres (steps, spheres, 3) must be, to clear every obstacle."""
     x, y, half_x, half_y, heading, top = obstacles.T
-    dx, dy = balls[..., :1] - x, balls[..., 1:2] - y
+    dx, dy = spheres[..., :1] - x, spheres[..., 1:2] - y
     along = np.maximum(np.abs(dx * np.cos(heading) + dy * np.sin(heading)) - half_x, 0)
     across = np.maximum(np.abs(dy * np.cos(heading) - dx * np.sin(heading)) - half_y, 0)
     over = (radii_m[:, None] + TABLE_GAP_M) ** 2 - along**2 - across**2
-    needed_m = np.where(over > 0, top + np.sqrt(np.maximum(over, 0)) - balls[..., 2:], 0)
+    needed_m = np.where(over > 0, top + np.sqrt(np.maximum(over, 0)) - spheres[..., 2:], 0)
     return np.asarray(np.maximum(needed_m.max((1, 2)), 0))
 
 
@@ -58,11 +57,11 @@ class Gripping:
         rng: np.random.Generator,
     ) -> None:
         self._name, self._thing, self._hold, self._obstacles = name, thing, hold, obstacles
-        self._skill, self._mind, self._arm, self._rng = skill, skill.mind, arm, rng
+        self._skill, self._user, self._arm, self._rng = skill, skill.user, arm, rng
         self._grip, self._skeleton = skill.model.grips[thing.grip], skill.model.skeleton
         self._point_m = np.array(skill.model.aim_of(thing.grip)[0])
 
-    def grasp(self) -> Doing[bool]:
+    def grasp(self) -> Steps[bool]:
         """After a good preshape. True if the object is then between the digits."""
         skill, closing = self._skill, self._skill.close(self._thing.grip)
         if skill.closes_itself:
@@ -72,24 +71,24 @@ class Gripping:
             if not (yield from self._move_in(math.inf)):
                 return False
             closed = yield from alongside(closing, self._follow_tips())
-        return closed and is_gripped(self._mind.seen.props[self._name])
+        return closed and is_gripped(self._user.seen.props[self._name])
 
     def grasp_pose(self) -> Floats:
-        place = np.add(self._mind.seen.props[self._name].centre_m, self._hold.offset_m)
+        place = np.add(self._user.seen.props[self._name].centre_m, self._hold.offset_m)
         place[2] -= np.sign(self._duck[2]) * self._thing.size_m[2] / 2
         return pose_that_puts(self._hold_point(), place, *self._hold.angles_deg)
 
-    def _move_in_and_follow(self) -> Doing[None]:
-        yield from self._mind.wait(self._skill.shaping_s)
+    def _move_in_and_follow(self) -> Steps[None]:
+        yield from self._user.wait(self._skill.shaping_s)
         if (yield from self._move_in(self._skill.ready_s)) and self._hold.above:
             yield from self._follow_tips()
 
-    def _move_in(self, within_s: float) -> Doing[bool]:
+    def _move_in(self, within_s: float) -> Steps[bool]:
         arm, skill = self._arm, self._skill
         yield from arm.arrive(early=BLEND)
-        pose = self.grasp_pose() + aim_error(self._mind.profile.aim_sd_m, self._rng)
+        pose = self.grasp_pose() + aim_error(self._user.profile.aim_sd_m, self._rng)
         self._aimed_m, self._lowest_m = self._hold_point(), pose[2]
-        shape = self._grip.ready if skill.closes_itself else self._mind.seen.closure
+        shape = self._grip.ready if skill.closes_itself else self._user.seen.closure
         pose = pose + self._rise_m(pose, np.array(shape)) * UP
         arm.reach(pose - self._duck, FINE_M, within_s * 0.7)
 
@@ -97,29 +96,29 @@ class Gripping:
             return self._is_touched(sight) or not skill.keeps_shape()
 
         if not (yield from arm.arrive(BLEND * self._duck.any(), hindered)):
-            is_near = math.dist(self._mind.felt.pose[:3], pose[:3]) < FINE_M
+            is_near = math.dist(self._user.felt.pose[:3], pose[:3]) < FINE_M
             return is_near and skill.keeps_shape()
         arm.reach(pose, FINE_M, within_s * 0.3)
         yield from arm.arrive(touch=self._is_touched)
         return True
 
-    def _follow_tips(self) -> Doing[None]:
+    def _follow_tips(self) -> Steps[None]:
         """While digits close unevenly, keep the object where they are going to meet. From above,
         come down as soon as their tips have room.
         """
-        arm, mind, before = self._arm, self._mind, self._mind.seen.closure
+        arm, user, before = self._arm, self._user, self._user.seen.closure
         closing = np.isin(range(len(before)), self._grip.closing)
-        while not mind.felt.props[self._name].force_n:
-            point_m, seen = self._hold_point(), mind.seen.closure
+        while not user.felt.props[self._name].force_n:
+            point_m, seen = self._hold_point(), user.seen.closure
             change = shift(*rotation(*arm.goal[3:]) @ (self._aimed_m - point_m))
             if self._hold.above:
                 ahead = seen + closing * (seen - before).clip(0) * (
-                    mind.reaction_ticks + LEAD_TICKS
+                    user.reaction_ticks + LEAD_TICKS
                 )
                 lowest = arm.goal + change + (self._lowest_m - arm.goal[2] - change[2]) * UP
                 change[2] = self._lowest_m + self._rise_m(lowest, ahead) - arm.goal[2]
-                if mind.felt.bumped:
-                    change[2] = max(change[2], mind.felt.pose[2] - arm.goal[2])
+                if user.felt.bumped:
+                    change[2] = max(change[2], user.felt.pose[2] - arm.goal[2])
             if np.abs(change).max() > 1e-3:
                 arm.correct(change)
                 self._aimed_m = point_m
@@ -130,15 +129,15 @@ class Gripping:
     def _rise_m(self, pose: Floats, closure: Floats) -> float:
         if not self._hold.above:
             return 0.0
-        balls = self._skeleton.balls(sweep(closure, self._grip.closing, self._hold.closed))
-        placed = balls @ rotation(*pose[3:]).T + pose[:3]
+        spheres = self._skeleton.spheres(sweep(closure, self._grip.closing, self._hold.closed))
+        placed = spheres @ rotation(*pose[3:]).T + pose[:3]
         return float(rise_m(placed, self._skeleton.radii_m, self._obstacles).max())
 
-    def _give_way(self) -> Doing[None]:
+    def _give_way(self) -> Steps[None]:
         """An arm is not rigid: where digits push a standing object, it is the arm that moves."""
-        stood_m = np.array(self._mind.felt.props[self._name].centre_m[:2])
+        stood_m = np.array(self._user.felt.props[self._name].centre_m[:2])
         while True:
-            state = self._mind.felt.props[self._name]
+            state = self._user.felt.props[self._name]
             pushed_m = state.centre_m[:2] - stood_m
             if state.force_n and state.supported and math.hypot(*pushed_m) > 1e-3:
                 self._arm.correct(shift(*(-GIVE * pushed_m)))
@@ -158,7 +157,7 @@ class Gripping:
         grip = self._grip
         if grip.holds != "tips" or self._skill.closes_itself:
             return self._point_m
-        closure = np.append(self._mind.seen.closure[:ROTATOR], grip.ready[ROTATOR])
+        closure = np.append(self._user.seen.closure[:ROTATOR], grip.ready[ROTATOR])
         meet, moving = self._skeleton.meeting_point, self._skill.closing or grip.closing
         usual_m = meet(np.array(grip.ready), grip.opposing, grip.closing)
         return np.asarray(self._point_m + meet(closure, grip.opposing, moving) - usual_m)

@@ -13,8 +13,7 @@ from testbed.sim.props import is_gripped
 from testbed.user.manipulation.gripping import BACK, UP, Gripping, aim_error, table_at
 from testbed.user.manipulation.holds import Hold
 from testbed.user.manipulation.reaching import BLEND, COARSE_M, FINE_M, Reaching
-from testbed.user.mind import VISIBLE, Doing, alongside
-from testbed.user.sight import HandSight
+from testbed.user.perception import VISIBLE, HandSight, Steps, alongside
 from testbed.user.skill import Skill
 
 STANDOFF_M = 0.14  # From here, no grip can touch the row of objects.
@@ -37,7 +36,7 @@ class Handling(Gripping):
         # From above, the hand passes the other objects this much nearer to the user.
         self._to_lane = BACK * (STANDOFF_M + item.start_m[0]) * hold.above
 
-    def pick(self) -> Doing[None]:
+    def pick(self) -> Steps[None]:
         """Shape the hand clear of the object, move in, close and lift, until it comes along."""
         arm, skill = self._arm, self._skill
         self._begin("shaping")
@@ -49,7 +48,7 @@ class Handling(Gripping):
             arm.reach(self.grasp_pose() + STANDOFF_M * self._away, COARSE_M)
             if skill.closes_itself:
                 yield from arm.arrive(early=BLEND)
-            while (arm.goal - self._mind.felt.pose) @ self._away > 2 * FINE_M:
+            while (arm.goal - self._user.felt.pose) @ self._away > 2 * FINE_M:
                 yield  # Then shape it on the way.
             if not (yield from skill.preshape(self._grip_name, attempt, self._thing.effort)):
                 continue
@@ -57,13 +56,13 @@ class Handling(Gripping):
             if (yield from self.grasp()) and (yield from self._lift()):
                 return
             # A hand that has missed backs off before it opens: the digits need room.
-            if self._bears_on_it(self._mind.felt) or not (yield from self._back_off()):
+            if self._bears_on_it(self._user.felt) or not (yield from self._back_off()):
                 yield from self._let_go()
 
-    def place(self) -> Doing[None]:
+    def place(self) -> Steps[None]:
         self._begin("carrying")
         yield from alongside(self._carry(), self._keep_hold())
-        self._mind.relax()
+        self._user.relax()
         self._begin("letting go")
         yield from self._let_go()
         if self._hold.above:
@@ -71,36 +70,36 @@ class Handling(Gripping):
             yield from self._arm.arrive(early=BLEND / 2)
 
     def _begin(self, phase: str) -> None:
-        self._mind.activity = self._item.label, phase
+        self._user.activity = self._item.label, phase
 
-    def _lift(self) -> Doing[bool]:
+    def _lift(self) -> Steps[bool]:
         arm = self._arm
         self._begin("lifting")
         self._note_grasp()
         arm.reach(arm.goal + LIFT_M * UP, COARSE_M)
         if not (yield from arm.arrive(BLEND, self._is_left_behind)):
-            self._mind.rate(0)
+            self._user.reward(0)
             return False
         if self._is_loose():
             yield from self._skill.tighten(self._grip_name)
             self._note_grasp()
         yield from arm.arrive()
-        if (yield from self._mind.wait_for(self._is_lifted, 0.5)):
+        if (yield from self._user.wait_for(self._is_lifted, 0.5)):
             return True
-        self._mind.rate(0)
-        if self._is_touched(self._mind.felt):
+        self._user.reward(0)
+        if self._is_touched(self._user.felt):
             arm.reach(arm.goal - LIFT_M * UP, COARSE_M)
             yield from arm.arrive(touch=lambda sight: sight.bumped)
         return False
 
-    def _back_off(self) -> Doing[bool]:
+    def _back_off(self) -> Steps[bool]:
         self._arm.reach(self._arm.goal + STANDOFF_M / 2 * self._away, COARSE_M)
         return (yield from self._arm.arrive(BLEND, self._bears_on_it))
 
     def _bears_on_it(self, sight: HandSight) -> bool:
         return sight.props[self._name].force_n > 0
 
-    def _keep_hold(self) -> Doing[None]:
+    def _keep_hold(self) -> Steps[None]:
         while True:
             if self._is_loose():
                 yield from self._skill.tighten(self._grip_name)
@@ -108,20 +107,20 @@ class Handling(Gripping):
             yield
 
     def _note_grasp(self) -> None:
-        self._firm = self._mind.seen
+        self._firm = self._user.seen
 
     def _is_loose(self) -> bool:
         """A digit that bore on the object has opened, or the object has tilted in the hand."""
-        then, now = self._firm, self._mind.seen
+        then, now = self._firm, self._user.seen
         digits = list(then.props[self._name].digits)
         axes = [np.array(s.props[self._name].axis) @ rotation(*s.pose[3:]) for s in (then, now)]
         opened = (now.closure[digits] < then.closure[digits] - VISIBLE).any()
         return bool(opened or axes[0] @ axes[1] < TILTED)
 
-    def _carry(self) -> Doing[None]:
+    def _carry(self) -> Steps[None]:
         arm = self._arm
         clear = max(STANDOFF_M, self._item.settings.size_m[0] + 0.02) * BACK
-        error = aim_error(self._mind.profile.aim_sd_m, self._rng)
+        error = aim_error(self._user.profile.aim_sd_m, self._rng)
         arm.reach(arm.goal + clear, COARSE_M)
         above = self._standing_pose() + LIFT_M * UP
         arm.reach(above + clear, COARSE_M)
@@ -130,7 +129,7 @@ class Handling(Gripping):
         for _ in range(TRIES):
             arm.reach(self._standing_pose() + error, FINE_M)
             yield from self._lower()
-            if self._mind.felt.props[self._name].supported or not self._mind.felt.bumped:
+            if self._user.felt.props[self._name].supported or not self._user.felt.bumped:
                 return
             if not self._thing.stand_m:  # The hand is on the table: it can get no lower.
                 return
@@ -139,16 +138,16 @@ class Handling(Gripping):
             arm.correct(FEEL_M * (UP + BACK))
             yield from arm.arrive()
 
-    def _lower(self) -> Doing[None]:
+    def _lower(self) -> Steps[None]:
         def landed(sight: HandSight) -> bool:
             return sight.bumped or sight.props[self._name].supported
 
         for _ in range(TRIES):
-            if not (yield from self._arm.arrive(touch=landed)) or landed(self._mind.felt):
+            if not (yield from self._arm.arrive(touch=landed)) or landed(self._user.felt):
                 return
             self._arm.correct(-FEEL_M * UP)
 
-    def _let_go(self) -> Doing[None]:
+    def _let_go(self) -> Steps[None]:
         """Open, and draw back once the digits are clear. Whatever catches, stop and open again."""
         clear = self._arm.goal + STANDOFF_M * self._away - self._duck
         for attempt in count():
@@ -161,23 +160,23 @@ class Handling(Gripping):
                 return
             yield
 
-    def _leave(self, clear: Floats, careful: bool) -> Doing[None]:
+    def _leave(self, clear: Floats, careful: bool) -> Steps[None]:
         """A wrong grip is going to close on the object, so any chance to get out is taken."""
         yield from self._draw_back(clear, careful)
         while not (self._has_left or self._is_open):
             yield
-            if self._skill.misfires and not self._bears_on_it(self._mind.felt):
+            if self._skill.misfires and not self._bears_on_it(self._user.felt):
                 yield from self._draw_back(clear, careful)
 
-    def _draw_back(self, clear: Floats, careful: bool) -> Doing[None]:
-        arm, mind = self._arm, self._mind
+    def _draw_back(self, clear: Floats, careful: bool) -> Steps[None]:
+        arm, user = self._arm, self._user
         giving = self._give_way()
-        while not (self._is_open or self._has_parted(mind.felt)):
+        while not (self._is_open or self._has_parted(user.felt)):
             next(giving)
             yield
         across = [0, 1] if self._hold.above else [1]
         clear[across] = arm.goal[across]
-        state = mind.felt.props[self._name]
+        state = user.felt.props[self._name]
         if self._duck.any():
             arm.correct((clear[2] - arm.goal[2]) * UP)
         elif self._grip.holds == "wrap" and not self._hold.above:
@@ -198,7 +197,7 @@ class Handling(Gripping):
 
     def _sidestep_m(self) -> float:
         """Off an object that leans, or until hooked fingers can pass it. The thumb's side is +."""
-        seen, state = self._mind.seen, self._mind.felt.props[self._name]
+        seen, state = self._user.seen, self._user.felt.props[self._name]
         if not self._skill.misfires:
             return 2 * FEEL_M * bool(state.force_n) * (1 if THUMB in state.digits else -1)
         centre_m = (np.array(state.centre_m) - seen.pose[:3]) @ rotation(*seen.pose[3:])
@@ -223,7 +222,7 @@ class Handling(Gripping):
 
     def _standing_pose(self) -> Floats:
         """The pose that stands the object level on its target, as it now lies in the hand."""
-        seen = self._mind.seen
+        seen = self._user.seen
         state, wrist = seen.props[self._name], rotation(*seen.pose[3:])
         x, y, z = np.array((0, 0, 1) if self._thing.shape == "sphere" else state.axis) @ wrist
         roll, turn = (seen.pose[3:5] + _WRIST).T

@@ -60,9 +60,9 @@ class Search:
         self._low, self._high = self._solid.bounds_m
         point_m, self._turn_deg = model.aim_of(thing.grip)
         skeleton = model.skeleton
-        balls = skeleton.balls(sweep(shape, self._grip.closing))
-        forearm = np.tile(FOREARM[0], (len(balls), 1, 1))
-        self._balls = np.concatenate((balls, forearm), axis=1) - point_m
+        spheres = skeleton.spheres(sweep(shape, self._grip.closing))
+        forearm = np.tile(FOREARM[0], (len(spheres), 1, 1))
+        self._balls = np.concatenate((spheres, forearm), axis=1) - point_m
         self._radii_m = np.append(skeleton.radii_m, FOREARM[1])
         self._owners = np.append(skeleton.owners, PALM)
 
@@ -75,8 +75,8 @@ class Search:
     def holds(self) -> Iterator[Hold]:
         """The most promising first."""
         usual = self.usual
-        balls = self._balls[0] @ rotation(*np.radians(usual.angles_deg)).T + usual.offset_m
-        on_table = balls[:-1, 2] - self._radii_m[:-1] < self._low[2] - self._thing.stand_m
+        spheres = self._balls[0] @ rotation(*np.radians(usual.angles_deg)).T + usual.offset_m
+        on_table = spheres[:-1, 2] - self._radii_m[:-1] < self._low[2] - self._thing.stand_m
         if self._thing.approach != "above" and not on_table.any():
             yield usual
         found = [best for way in self._ways() if (best := self._best(*way))]
@@ -101,27 +101,27 @@ class Search:
                 yield (-90 if roll is None else roll, turn - down, heading), True
 
     def _best(self, angles_deg: tuple[float, ...], above: bool) -> tuple[float, Hold] | None:
-        balls = self._balls @ rotation(*np.radians(angles_deg)).T
+        spheres = self._balls @ rotation(*np.radians(angles_deg)).T
         away = np.array((0, 0, 1.0) if above else (-1.0, 0, 0))
-        offsets = self._offsets(balls, above)
+        offsets = self._offsets(spheres, above)
         for back_m in (0, 0.015, 0.03, 0.05, 0.08):
-            coming = offsets[:, None] + balls[0] + back_m * away
+            coming = offsets[:, None] + spheres[0] + back_m * away
             fits = self._gaps_m(coming).min(1) > OBJECT_GAP_M
             offsets = offsets[fits & (self._above_table_m(coming).min(1) > TABLE_GAP_M)]
         if not len(offsets):
             return None
-        costs, closed = self._costs(offsets, balls, away)
+        costs, closed = self._costs(offsets, spheres, away)
         costs += abs(angles_deg[2]) / 180 + (angles_deg[2] < 0) / 10  # An arm turns in more easily.
         best = int(costs.argmin())
         roll, turn, heading = angles_deg
         hold = Hold((roll, turn, heading), tuple(offsets[best].tolist()), above, closed[best])
         return (costs[best], hold) if np.isfinite(costs[best]) else None
 
-    def _offsets(self, balls: Floats, above: bool) -> Floats:
+    def _offsets(self, spheres: Floats, above: bool) -> Floats:
         """(n, 3): a grid near the side that the hand comes from, and as low as the table allows."""
         (near, _, bottom), top = self._low, self._high[2]
         across = np.linspace(-0.018, 0.018, 7)
-        lowest = bottom - self._thing.stand_m - (balls[..., 2] - self._radii_m).min()
+        lowest = bottom - self._thing.stand_m - (spheres[..., 2] - self._radii_m).min()
         skimming = lowest + TABLE_GAP_M * 1.5 - np.arange(0, 0.008, 0.002)
         if above:
             xs, ys, zs = across, across, top - np.arange(-0.03, 0.06, 0.007)
@@ -133,11 +133,11 @@ class Search:
         axes = (xs if depth_m is None else [depth_m], ys, zs if height_m is None else [height_m])
         return np.array([*product(*axes)]).reshape(-1, 3)
 
-    def _costs(self, offsets: Floats, balls: Floats, away: Floats) -> tuple[Floats, Floats]:
+    def _costs(self, offsets: Floats, spheres: Floats, away: Floats) -> tuple[Floats, Floats]:
         """Good is a square squeeze about the centre of mass, which both sides begin at once."""
         grip = self._grip
-        one = self._touch(offsets, balls, THUMB if THUMB in grip.closing else PALM)
-        each = np.array([self._touch(offsets, balls, digit) for digit in grip.opposing])
+        one = self._touch(offsets, spheres, THUMB if THUMB in grip.closing else PALM)
+        each = np.array([self._touch(offsets, spheres, digit) for digit in grip.opposing])
         touching = np.isfinite(each[..., 0])
         with np.errstate(invalid="ignore", divide="ignore"):
             other = np.nansum(each, axis=0) / touching.sum(0)[:, None]
@@ -150,10 +150,12 @@ class Search:
         edge_m = max(self._low @ away, self._high @ away) - middle @ away
         shove_m = np.abs(one[:, 0] - other[:, 0]) * TIP_TRAVEL_M / 2 * (grip.holds != "side")
         closed = np.nan_to_num(np.maximum(one[:, 0], other[:, 0]))
-        passed = CLOSING[: len(balls)] <= closed[:, None] + (not touching.all())
-        heights_m = self._above_table_m(offsets[:, None, None] + balls).min(2)
+        passed = CLOSING[: len(spheres)] <= closed[:, None] + (not touching.all())
+        heights_m = self._above_table_m(offsets[:, None, None] + spheres).min(2)
         scrape_m = TABLE_GAP_M - np.where(passed, heights_m, np.inf).min(1)
-        at_touch_m = heights_m[range(len(closed)), (closed * (len(balls) - 1)).round().astype(int)]
+        at_touch_m = heights_m[
+            range(len(closed)), (closed * (len(spheres) - 1)).round().astype(int)
+        ]
         costs = (
             (skew / np.radians(20)) ** 2
             + lever_m / 0.012
@@ -167,12 +169,12 @@ class Search:
         possible = (skew < MAX_SKEW) & (at_touch_m > 0) & ((scrape_m <= 0) | (away[2] > 0))
         return np.where(possible, costs, np.inf), closed
 
-    def _touch(self, offsets: Floats, balls: Floats, part: int) -> Floats:
+    def _touch(self, offsets: Floats, spheres: Floats, part: int) -> Floats:
         """(n, 8): at what closure a part meets the object, the gap that it leaves, the point and
         the normal. NaN where it does not.
         """
         own, moves = self._owners == part, part in self._grip.closing
-        places = offsets[:, None, None] + balls[: None if moves else 1, own]
+        places = offsets[:, None, None] + spheres[: None if moves else 1, own]
         gaps_m = self._solid.distance_m(places) - self._radii_m[own]
         meets = gaps_m.min(2) < (0 if moves else NEAR_M)
         rows, step = np.arange(len(offsets)), meets.argmax(1)
@@ -183,14 +185,14 @@ class Search:
         found = np.column_stack((CLOSING[step], left_m, points, normals))
         return np.where(meets.any(1)[:, None], found, np.nan)
 
-    def _gaps_m(self, balls: Floats) -> Floats:
-        return self._solid.distance_m(balls) - self._radii_m
+    def _gaps_m(self, spheres: Floats) -> Floats:
+        return self._solid.distance_m(spheres) - self._radii_m
 
-    def _above_table_m(self, balls: Floats) -> Floats:
+    def _above_table_m(self, spheres: Floats) -> Floats:
         """Or beside the post."""
         stand_m = self._thing.stand_m
-        gaps_m: Floats = balls[..., 2] - (self._low[2] - stand_m)
+        gaps_m: Floats = spheres[..., 2] - (self._low[2] - stand_m)
         if stand_m:
             centre, half = (0, 0, self._low[2] - stand_m / 2), np.array(self._thing.post_m) / 2
-            gaps_m = np.minimum(gaps_m, outside_m(np.abs(balls - centre) - half))
+            gaps_m = np.minimum(gaps_m, outside_m(np.abs(spheres - centre) - half))
         return gaps_m - self._radii_m

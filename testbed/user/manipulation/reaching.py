@@ -8,9 +8,9 @@ import numpy as np
 
 from testbed.arrays import Floats
 from testbed.sim.arm import ArmPath
-from testbed.user.mind import Doing, Mind
-from testbed.user.profile import UserProfile
-from testbed.user.sight import HandSight
+from testbed.user.core import User
+from testbed.user.parameters import UserProfile
+from testbed.user.perception import HandSight, Steps
 
 FINE_M, COARSE_M = 0.01, 0.05  # Tolerances for Fitts's law.
 BLEND = 0.45  # The share of a reach that is left when the next one begins.
@@ -26,8 +26,8 @@ def pace_of(profile: UserProfile, trial: int, rng: np.random.Generator) -> float
 
 
 class Reaching:
-    def __init__(self, mind: Mind[HandSight], path: ArmPath, pace: float) -> None:
-        self._mind, self._path, self._pace = mind, path, pace
+    def __init__(self, user: User[HandSight], path: ArmPath, pace: float) -> None:
+        self._user, self._path, self._pace = user, path, pace
         self._last_reach_s = 0.0
 
     @property
@@ -43,7 +43,7 @@ class Reaching:
         distance_m = math.dist(goal[:3], self.goal[:3])
         if distance_m < 1e-3:
             return
-        profile = self._mind.profile
+        profile = self._user.profile
         bits = math.log2(1 + distance_m / tolerance_m)
         quickest_s = profile.fitts_intercept_s + profile.fitts_slope_s * bits
         delay_s = max(0.0, self._path.remaining_s - BLEND * self._last_reach_s)
@@ -56,12 +56,12 @@ class Reaching:
 
     def arrive(
         self, early: float = 0.0, touch: Callable[[HandSight], bool] | None = None
-    ) -> Doing[bool]:
+    ) -> Steps[bool]:
         """Wait until only this share of the last reach is left. False if a `touch` stopped it."""
         while self._path.remaining_s > early * self._last_reach_s:
-            if touch and touch(self._mind.felt):
+            if touch and touch(self._user.felt):
                 self._path.stop()
-                self.correct(self._mind.felt.pose - self.goal)
+                self.correct(self._user.felt.pose - self.goal)
                 return False
             yield
         return True

@@ -1,29 +1,42 @@
-"""All the muscles together: what a recording lacks is made by adding what it has."""
+"""The one source of the user's EMG: rest, with contractions on top, and then any stress."""
 
-from copy import copy
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
 from testbed.arrays import Floats
-from testbed.data.movements import nearest_effort, parts_of
-from testbed.data.recording import Recording
-from testbed.timing import TICK_S, ticks
+from testbed.data.recording import REST, Recording
+from testbed.timing import TICK_S, samples_by_tick
 from testbed.user.intent import Intent
-from testbed.user.muscles.grading import Grading
-from testbed.user.muscles.replay import Replay
+from testbed.user.muscles.contractions import Contractions
+from testbed.user.muscles.rest import Rest
 from testbed.user.muscles.stress import Stress, Stressor
-from testbed.user.muscles.variability import NOISE
-from testbed.user.profile import UserProfile
+from testbed.user.parameters import UserProfile
 
-RELEASE_S = 0.6  # A further muscle group is heard this long after it is let go.
+USUAL_SPREAD = 0.1  # Of BioPatRec's subjects, for a recording that cannot show its own.
+# Above this, the cause is seldom the person: a channel near its noise floor varies wildly in logs.
+SPREADS = (0.05, 0.25)
+
+
+def pattern_spread(parts: Sequence[Recording]) -> float:
+    """The standard deviation of a channel's log amplitude, less the mean over channels, between
+    repetitions of a movement.
+    """
+    patterns: dict[str, list[Floats]] = {}
+    for recording in parts:
+        for take in recording.takes:
+            if take.movement != REST and take.offset - take.onset > 1:
+                emg = recording.emg[take.onset : take.offset]
+                level = np.abs(emg).mean(0) if recording.envelope else emg.std(0)
+                logs = np.log(np.maximum(level, 1e-30))
+                patterns.setdefault(take.movement, []).append(logs - logs.mean())
+    variances = [np.var(rows, 0, ddof=1) for rows in patterns.values() if len(rows) > 1]
+    return float(np.clip(np.sqrt(np.mean(variances)), *SPREADS)) if variances else USUAL_SPREAD
 
 
 class Muscles:
-    """`power+open`, unless it was recorded, is the sum of a recorded `power` and `open`.
-
-    Args:
-        spread: see `repetition_spread`.
+    """Args:
+    own: all of the person's takes, which show how much they vary. Without them nothing does.
     """
 
     def __init__(
@@ -31,60 +44,37 @@ class Muscles:
         held_out: Recording,
         profile: UserProfile,
         stress: Stress | None = None,
-        spread: float = 0.0,
+        own: Sequence[Recording] = (),
         tick_s: float = TICK_S,
     ) -> None:
-        self.recording, self.spread, self._movements = held_out, spread, held_out.movements
-        self._first = Replay(held_out, profile, NOISE * spread, tick_s)
-        self.stretches = self._first.stretches
-        self._grading = Grading(held_out, profile, self._first.baseline, NOISE * spread, tick_s)
-        self._stressor = Stressor(stress, held_out, profile) if stress and stress.is_set else None
+        self.recording, self._tick_s = held_out, tick_s
+        self.spread = pattern_spread(own) if own else 0.0
+        self.rest = Rest(held_out, profile.steady_noise * self.spread)
+        self._contractions = Contractions(held_out, profile, self.rest, self.spread, tick_s)
+        self._stressor = Stressor(stress, held_out) if stress and stress.is_set else None
         self.reset(np.random.default_rng(0))
 
     @property
     def stretch(self) -> int | None:
-        """The stretch of rest that is playing, if any."""
-        return self._first.stretch if self._grading.is_silent else None
+        """The stretch of rest that is playing, if there is no contraction."""
+        return self.rest.stretch if self._contractions.is_silent else None
 
     def reset(
         self, rng: np.random.Generator, rests: Floats | None = None, earlier: int | None = 0
     ) -> None:
-        self._first.reset(rng, rests)
-        self._seed, self._rests = int(rng.integers(2**63)), rests
-        self._grading.reset(np.random.default_rng(self._seed))
-        self._others: dict[str, Replay] = {}
-        self._heard_ticks: dict[str, int] = {}
-        if self._stressor:  # Spawning draws nothing, so the same contractions are played.
-            self._stressor.reset(rng.spawn(1)[0], earlier)
+        """`rests` is as `Memory.rests`. `earlier` counts the user's trials; in practice, None."""
+        self._tick, (rest_rng, stress_rng) = 0, rng.spawn(2)
+        self.rest.reset(rest_rng, rests)
+        self._contractions.reset(rng)
+        if self._stressor:
+            self._stressor.reset(stress_rng, earlier)
 
     def read(self, intent: Intent) -> tuple[Floats, Floats | None]:
-        emg, imu = self._as_recorded(Intent() if intent.strengths else intent)
-        if intent.strengths or not self._grading.is_silent:
-            emg, imu = self._grading.add(intent, emg, imu)
+        """The next tick's EMG (samples, channels) and IMU (samples, columns)."""
+        rate_hz, self._tick = self.recording.rate_hz, self._tick + 1
+        begun, ended = (samples_by_tick(self._tick - n, rate_hz, self._tick_s) for n in (1, 0))
+        emg, imu = self._contractions.add(intent, *self.rest.read(ended - begun))
+        emg = emg + self.rest.baseline
+        if self.recording.envelope:
+            emg = np.maximum(emg, 0)
         return self._stressor.apply(emg, imu) if self._stressor else (emg, imu)
-
-    def _as_recorded(self, intent: Intent) -> tuple[Floats, Floats | None]:
-        first, *others = self._parts(intent.movement)
-        self._heard_ticks.update(dict.fromkeys(others, ticks(RELEASE_S)))
-        emg, imu = self._first.read(replace(intent, movement=first) if others else intent)
-        for part in [part for part, left in self._heard_ticks.items() if left]:
-            self._heard_ticks[part] -= 1
-            other = self._other(part)
-            other.tick = self._first.tick - 1  # So that both give as many samples.
-            own = replace(intent, movement=part) if part in others else Intent()
-            added = other.read(own)[0] - other.baseline
-            emg += np.maximum(added, 0) if self.recording.envelope else added
-        return emg, imu
-
-    def _parts(self, movement: str) -> list[str]:
-        if "+" not in movement or movement in self._movements:
-            return [movement]
-        return [nearest_effort(part, 0.5, self._movements) for part in parts_of(movement)]
-
-    def _other(self, part: str) -> Replay:
-        if part not in self._others:
-            self._others[part] = copy(self._first)
-            self._others[part].reset(
-                np.random.default_rng([self._seed, *part.encode()]), self._rests
-            )
-        return self._others[part]

@@ -10,9 +10,7 @@ from testbed.config import Settings
 from testbed.config.settings import split_words
 from testbed.data.recording import Recording
 from testbed.errors import InputError
-from testbed.user.intent import Intent
-from testbed.user.muscles.replay import Replay
-from testbed.user.profile import UserProfile
+from testbed.user.muscles.rest import Rest
 
 MAX_POWER_MEND = 4.0  # Neighbours that cancel leave only rounding errors to amplify.
 
@@ -99,10 +97,10 @@ class Stress(Settings):
 class Stressor:
     """Applies a `Stress` to a stream of blocks. Their sizes make no difference to the result."""
 
-    def __init__(self, stress: Stress, held_out: Recording, profile: UserProfile) -> None:
+    def __init__(self, stress: Stress, held_out: Recording) -> None:
         stress.check(held_out)
         self._stress, self._recording = stress, held_out
-        self._rest = Replay(held_out, profile)
+        self._rest = Rest(held_out)
         # An envelope's resting level is signal, whereas raw EMG's is the amplifier's offset.
         self._zero = np.zeros(held_out.channels) if held_out.envelope else self._rest.baseline
         self._products = _contraction_products(held_out, self._zero)
@@ -126,10 +124,8 @@ class Stressor:
         # A delay begins with recorded rest: a flat line is like nothing a decoder was fitted on.
         self._rest.reset(rest_rng)
         delay = round(self._share * stress.delay_s * self._recording.rate_hz)
-        waiting = np.empty((0, self._recording.channels + self._recording.imu_columns))
-        while len(waiting) < delay:
-            waiting = np.concatenate([waiting, _side_by_side(*self._rest.read(Intent()))])
-        self._waiting: Floats = waiting[:delay]
+        emg, imu = self._rest.read(delay)
+        self._waiting = _side_by_side(emg + self._rest.baseline, imu)
 
     def apply(self, emg: Floats, imu: Floats | None) -> tuple[Floats, Floats | None]:
         """The next EMG (samples, channels) and IMU (samples, columns), as the decoder gets them."""

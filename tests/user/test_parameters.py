@@ -3,7 +3,7 @@ import pytest
 from testbed.config import Document
 from testbed.errors import InputError
 from testbed.experiment import open_runs
-from testbed.user.profile import PROFILES, UserProfile
+from testbed.user.parameters import PROFILES, UserProfile
 from tests.conftest import ROOT
 
 
