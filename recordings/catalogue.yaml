@@ -29,3 +29,15 @@ sets:
       18.mat: "855aaa440f4be346f3b491969b952a9a70ec3b55e9f967222732c57074ea660b"
       19.mat: "1d4c59a4d327aef5ba209f69ea261405f109f9aa3eae68a45fe3c5774c4ee064"
       20.mat: "3233b6d1b862eb5dccaac7729340b907228a87c343eab33a0c50b4c520185c03"
+
+  - name: unibo
+    description: 3 of its 7 people, 4 envelope channels, 5 movements in 4 arm positions, and a second day
+    credit: Zanghieri and others (2023), IEEE BioCAS
+    licence: LGPL-2.1
+    url: https://raw.githubusercontent.com/pulp-bio/unibo-inail-semg-dataset/5a9d62e738f165ee0766ef61e2dc35b7d61518bf/data/
+
+  - name: electrode-shift
+    description: 10 of its 21 people, 8 channels at 200 Hz, 4 movements before and after the band was turned
+    credit: Campbell, Eddy, Scheme and colleagues, github.com/LibEMG/CIILData
+    licence: none stated
+    url: https://raw.githubusercontent.com/LibEMG/CIILData/b7230dd253b3cd2c2603f5fdeb0c3711551ba19f/ElectrodeShift/

@@ -34,9 +34,9 @@ def _each_recipe_is_synthesised_once():
     """Its signals are shared, so they are made read-only."""
     made = {}
 
-    def remembered(recipe):
-        if (key := recipe.model_dump_json()) not in made:
-            recording = made[key] = synthesise(recipe)
+    def remembered(recipe, person):
+        if (key := (recipe.model_dump_json(), person)) not in made:
+            recording = made[key] = synthesise(recipe, person)
             for signal in (recording.emg, recording.imu, recording.glove):
                 if signal is not None:
                     signal.setflags(write=False)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.validity import fit, people, predict
-from benchmarks.validity.scoreboard import scoreboard
+from benchmarks.validity.scoreboard import of_conditions, scoreboard
 from testbed.errors import InputError, TestbedError
 
 
@@ -67,6 +67,7 @@ def _show(table: pd.DataFrame) -> None:
 
 def run_scoreboard(options: argparse.Namespace) -> None:
     rows = scoreboard(options.folder, options.digits, options.trials, options.seed)
+    rows += of_conditions(options.unibo, options.trials, options.seed) if options.unibo else []
     text = pd.DataFrame(rows).to_string(index=False)
     print(json.dumps({"findings": rows}, indent=2) if options.json else text)
 
@@ -83,6 +84,7 @@ def main(arguments: list[str] | None = None) -> None:
         runs[one] = run_study
     one = studies.add_parser("scoreboard", help="try published findings on the virtual user")
     one.add_argument("folder", help="BioPatRec's folder, or `biopatrec` once it is fetched")
+    one.add_argument("--unibo", help="`unibo` once it is fetched, for days and arm positions")
     one.add_argument("--digits", help="NinaPro DB1's folder, for the finding on digit actions")
     for study, run in (runs | {one: run_scoreboard}).items():
         study.add_argument("--trials", type=int, help="for each person")

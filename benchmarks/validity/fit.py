@@ -44,7 +44,7 @@ MECHANISMS = {
     "noise in sight": {"sight_noise": 0},
     "prediction": {"prediction": 0},
     "the pause between contractions": {"pause_s": 0.05},
-    "learning": {"practice_s": 0, "varies_retries": False},
+    "practice": {"practice_s": 0},
     "shunning unreliable efforts": {"reliability": 0},
     "lag of activation": {"activation_s": 0, "relaxation_s": 0},
     "noise on the effort": {"effort_noise": 0},

@@ -8,11 +8,12 @@ from scipy.stats import ttest_rel
 
 import testbed
 
+SVM = {"name": "CalibratedClassifierCV", "ensemble": False}  # Linear, with Platt's probabilities.
 DECODERS = {
     "targets": {
         "plain": "lda-proportional",
-        "svm": {"preset": "lda-proportional", "classifier": "svm-linear"},
-        "rejecting": {"preset": "lda-proportional", "classifier": "svm-linear", "reject": 0.7},
+        "svm": {"preset": "lda-proportional", "classifier": SVM},
+        "rejecting": {"preset": "lda-proportional", "classifier": SVM, "reject": 0.7},
         "voting": {"preset": "lda-proportional", "vote": 10},
         "ramp": "lda-ramp",
     },
@@ -59,6 +60,35 @@ FINDINGS = (
     Finding("A delay costs blocks", "box_blocks", "prompt", "delayed", "blocks_per_minute"),
 )
 
+# Hwang and others: regression, fitted with the elbow bent on the first day.
+SEATED = {"preset": "regression", "fit_on": {"day": 1, "position": "near"}}
+AXES = [["power", "open"]]
+PLAYS = {
+    "same": {"day": 1, "position": "near"},
+    "moved": {"day": 1, "position": ["reach", "palm-down", "raised"]},
+    "donned": {"day": 2, "position": "near"},
+}
+OF_CONDITIONS = (
+    Finding("Moving the arm hurts offline", "offline", "same", "moved", "r2"),
+    Finding(
+        "Moving the arm hardly hurts online", "online", "same", "moved", "capped_time_s", False
+    ),
+    Finding("Donning again hurts offline", "offline", "same", "donned", "r2"),
+    Finding("Donning again hurts online", "online", "same", "donned", "capped_time_s"),
+)
+
+
+def of_conditions(recordings: str, trials: int | None, seed: int) -> list[dict[str, Any]]:
+    """On one axis: with UniBo's four sensors, regression on two fails in every condition."""
+    frames: dict[str, list[pd.DataFrame]] = {"online": [], "offline": []}
+    for name, play in PLAYS.items():
+        same = {"recordings": recordings, "decoders": {name: SEATED}}
+        same["settings"] = {"play": play, "task.axes": AXES}
+        run = testbed.simulate("targets", trials=trials or 24, users=6, seed=seed, **same)
+        frames["online"].append(run.to_frame())
+        frames["offline"].append(testbed.evaluate("targets", **same).to_frame())
+    return [judge(finding, pd.concat(frames[finding.scenario])) for finding in OF_CONDITIONS]
+
 
 def scoreboard(
     grips: str, digits: str | None, trials: int | None, seed: int
@@ -86,7 +116,7 @@ def scoreboard(
 
 def judge(finding: Finding, trials: pd.DataFrame) -> dict[str, Any]:
     """By the 95% interval of the paired difference between the people's means."""
-    trials = trials.assign(completed=trials.outcome == "completed")
+    trials = trials.assign(completed=trials.get("outcome") == "completed")
     means = trials.pivot_table(finding.score, "recording", "decoder")
     first, second = means[finding.first], means[finding.second]
     gains = (first - second) * (-1 if finding.score == "capped_time_s" else 1)

@@ -99,6 +99,8 @@ def _facts_of(survey: Survey, path: str) -> Facts:
         "channel_names": survey.names,
         "imu_columns": survey.imu_columns,
         "glove_columns": survey.glove_columns,
+        "days": list(recording.days if recording else ()),
+        "positions": list(recording.positions if recording else ()),
         "left_out": [{"reason": why, "columns": names} for why, names in survey.left_out.items()],
         "labels": list(_labels(survey)),
         "faults": [

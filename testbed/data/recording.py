@@ -1,7 +1,7 @@
 """A recording: signals on one clock, cut into takes."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -12,6 +12,7 @@ from testbed.data.movements import without_effort
 
 REST = "rest"
 GRIP_MOVEMENTS = ("power", "lateral", "tripod", "pointer", "open")
+POSES = ("near", "reach", "palm-down", "raised")  # The positions that the simulated arm takes.
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,9 @@ class Take:
         repetition: its number.
         begin, onset, offset, end: sample indices, in this order. The muscles work in
             `onset:offset`, and rest elsewhere.
+        day, position: which putting-on of the electrodes, and how the arm was held. Each is text,
+            such as "2" or "reach", and empty if it is not known.
+        person: the name of the recording that it came from. A decoder's `fit` is always told.
     """
 
     movement: str
@@ -33,6 +37,21 @@ class Take:
     onset: int
     offset: int
     end: int
+    day: str = ""
+    position: str = ""
+    person: str = field(default="", compare=False)
+
+    def moved(self, by: int) -> "Take":
+        """Put it elsewhere in a signal.
+
+        Args:
+            by: how many samples later.
+
+        Returns:
+            The same take there.
+        """
+        edges = {name: getattr(self, name) + by for name in ("begin", "onset", "offset", "end")}
+        return replace(self, **edges)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +115,16 @@ class Recording:
         """Their numbers, in order."""
         return tuple(sorted({take.repetition for take in self.takes}))
 
+    @property
+    def days(self) -> tuple[str, ...]:
+        """Those that its takes know, in order of appearance."""
+        return tuple(dict.fromkeys(take.day for take in self.takes if take.day))
+
+    @property
+    def positions(self) -> tuple[str, ...]:
+        """Likewise, of the arm."""
+        return tuple(dict.fromkeys(take.position for take in self.takes if take.position))
+
     def with_repetitions(self, repetitions: Collection[int]) -> "Recording":
         """Keep some repetitions.
 
@@ -128,13 +157,18 @@ def without_efforts(recording: Recording) -> Recording:
     return replace(recording, takes=tuple(takes))
 
 
+def of_person(recording: Recording) -> Recording:
+    """With its name on every take that has none yet."""
+    takes = (replace(take, person=take.person or recording.name) for take in recording.takes)
+    return replace(recording, takes=tuple(takes))
+
+
 def cut_out(recording: Recording) -> Recording:
     """A copy whose signals are its takes alone, end to end."""
     rows = [slice(take.begin, take.end) for take in recording.takes]
     takes, end = [], 0
     for take in recording.takes:
-        bounds = (at - take.begin + end for at in (take.begin, take.onset, take.offset, take.end))
-        takes.append(Take(take.movement, take.repetition, *bounds))
+        takes.append(take.moved(end - take.begin))
         end = takes[-1].end
     signals: dict[str, Any] = {
         name: np.concatenate([signal[:0], *(signal[some] for some in rows)])

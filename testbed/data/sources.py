@@ -8,7 +8,7 @@ from typing import Self
 
 from testbed.data.advice import draft_advice, listed
 from testbed.data.datasets.catalogue import bundled_recipes, public_sets
-from testbed.data.importing.guessing.patterns import guess_pattern
+from testbed.data.importing.guessing.patterns import FilePattern, guess_pattern
 from testbed.data.importing.guessing.roles import interpret
 from testbed.data.importing.manifest import is_manifest
 from testbed.data.importing.subjects import subjects_of
@@ -26,6 +26,7 @@ from testbed.data.readers.flexemg import GRID_FILE
 from testbed.data.readers.folder import Layout
 from testbed.data.readers.layouts import LAYOUTS
 from testbed.data.recording import Recording
+from testbed.data.synthesis.recipe import people_in
 from testbed.errors import InputError, unknown_name
 
 _BESIDE_SIGNALS = re.compile(
@@ -64,7 +65,8 @@ class RecordingSource:
             path = error.filename or self.path
             raise InputError(f"{path}: {error.strerror}. Check the path.") from error
         notes, file = (*recording.notes, *self.notes), None if self.layout else self.path
-        return replace(recording, name=self.name, notes=notes, file=file)
+        takes = tuple(replace(take, person=self.name) for take in recording.takes)
+        return replace(recording, name=self.name, takes=takes, notes=notes, file=file)
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,7 @@ def find_recordings(source: str | Path, base: Path = Path()) -> list[RecordingSo
     Args:
         source: a file, a folder or a catalogue name. A string such as `biopatrec`, `biopatrec/3` or
             `biopatrec/1-10` means the catalogue wherever it is typed; `./biopatrec` is the folder.
+            `study.yaml/3` is one subject of a manifest.
         base: where a relative path starts.
 
     Returns:
@@ -117,6 +120,8 @@ def find_recordings(source: str | Path, base: Path = Path()) -> list[RecordingSo
             return _in_folder(path)
         if path.is_file():
             return _in_manifest(path) if is_manifest(path) else _in_file(path)
+        if path.parent.is_file():
+            return _one_of(find_recordings(path.parent), path.name, path.parent)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from error
     if Path(source).suffix or Path(source).name != str(source):
@@ -125,25 +130,43 @@ def find_recordings(source: str | Path, base: Path = Path()) -> list[RecordingSo
     raise InputError(f"{refusal} Or give the path of a file or folder.")
 
 
+def _one_of(sources: list[RecordingSource], subject: str, place: object) -> list[RecordingSource]:
+    named = {s.name.removesuffix(" (synthetic)").rpartition("/")[2]: s for s in sources}
+    if subject not in named:
+        raise InputError(f"{place}: {unknown_name('subject', subject, named)}")
+    return [named[subject]]
+
+
+def _in_recipe(name: str, path: Path) -> list[RecordingSource]:
+    people = [str(number + 1) for number in range(people_in(path))]
+    if len(people) == 1:
+        return [RecordingSource(name, path)]
+    return [RecordingSource(f"{name}/{person}", path, subject=person) for person in people]
+
+
 def _in_catalogue(name: str) -> list[RecordingSource]:
-    if recipe := bundled_recipes().get(name):
-        return [RecordingSource(name, recipe)]
     set_name, _, subjects = name.partition("/")
+    if recipe := bundled_recipes().get(set_name):
+        sources = _in_recipe(set_name, recipe)
+        if not subjects or len(sources) > 1:
+            return _one_of(sources, subjects, set_name) if subjects else sources
     public = public_sets().get(set_name)
     if public is None:
         return []
     # With none wanted it may still be a path, such as biopatrec/1.mat.
-    wanted = {Path(file).stem: public.folder / file for file in public.files_of(subjects)}
-    if missing := sum(not path.is_file() for path in wanted.values()):
+    wanted = [public.folder / file for file in public.files_of(subjects)]
+    if missing := sum(not path.is_file() for path in wanted):
         raise InputError(
             f"{name}: {missing} of {len(wanted)} files are not in {public.folder}. "
             f"Run `testbed data fetch {name}`, or write ./{name} for a path of that name."
         )
-    return [RecordingSource(f"{set_name}/{stem}", path) for stem, path in wanted.items()]
+    if wanted and public.manifest:
+        return [s for s in _in_manifest(public.manifest, public.folder) if s.files[0] in wanted]
+    return [RecordingSource(f"{set_name}/{path.stem}", path) for path in wanted]
 
 
-def _in_manifest(path: Path) -> list[RecordingSource]:
-    found = described(path)
+def _in_manifest(path: Path, folder: Path | None = None) -> list[RecordingSource]:
+    found = described(path, folder)
     sources = []
     for subject, files in found.subjects.items():
         name = f"{path.stem}/{subject}" if subject else f"{path.parent.name}/{path.stem}"
@@ -171,8 +194,9 @@ def _in_folder(folder: Path) -> list[RecordingSource]:
     lowest = 0 if spread else min(ranks.values(), default=0)
     passed = [path.name for path in files if ranks[path] > lowest]
     files = [path for path in files if path.name not in passed]
-    if not spread:
-        _refuse_labels_in_names(folder, files)
+    pattern = None if spread else guess_pattern(folder, holds_signals)
+    if pattern and (pattern.values("label") or not files):
+        _refuse_labels_in_names(folder, files, pattern)
     if not files and not spread:
         suffixes = ", ".join(s for f in FORMATS if f.holds_signals for s in f.suffixes)
         raise InputError(
@@ -185,13 +209,18 @@ def _in_folder(folder: Path) -> list[RecordingSource]:
     if passed:
         note = f"passed over in {folder.name}: {listed(passed)}. To read one, give its own path"
         found[0] = replace(found[0], notes=(note,))
+    if pattern and pattern.has_conditions:
+        note = (
+            "each file counts as a person, though their names tell of days or positions. "
+            f"{draft_advice(folder).rstrip('.')}"
+        )
+        found[0] = replace(found[0], notes=(*found[0].notes, note))
     return found
 
 
-def _refuse_labels_in_names(folder: Path, files: list[Path]) -> None:
+def _refuse_labels_in_names(folder: Path, files: list[Path], pattern: FilePattern) -> None:
     """Files of one repetition each are no recordings by themselves. At most one is read."""
-    pattern = guess_pattern(folder, holds_signals)
-    if pattern is None or not {*pattern.files, *pattern.beside} >= set(files):
+    if not {*pattern.files, *pattern.beside} >= set(files):
         return
     first = next(iter(pattern.files))
     if not files or not (own_reader(first) or len(interpret(read_contents(first)).movements) > 1):
@@ -219,6 +248,8 @@ def _in_file(path: Path, keep_suffix: bool = False) -> list[RecordingSource]:
     # Results go by this name, and must never pass for a person's.
     if format_ and format_.is_synthetic(path) and "synthetic" not in name:
         name += " (synthetic)"
+    if format_ and format_.module is None and path.suffix.lower() in (".yaml", ".yml"):
+        return _in_recipe(name, path)
     if names_subjects(path) and len(people := subjects_of(read_contents(path), None, path)) > 1:
         return [RecordingSource(f"{name}/{person}", path, subject=person) for person in people]
     return [RecordingSource(name, path)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from testbed.arrays import Ints
 from testbed.data.advice import draft_advice
 from testbed.data.movements import without_effort
-from testbed.data.recording import REST, Recording, Take
+from testbed.data.recording import REST, Recording
 from testbed.errors import refusal
 
 __all__ = ["Fold", "folds", "require_movements"]
@@ -35,7 +35,7 @@ def folds(recording: Recording, held_out: Sequence[int] | None = None) -> list[F
     is split in time.
     """
     _require_labels(recording)
-    recording = _split_in_time(recording)
+    recording = split_in_time(recording)
     repetitions = recording.repetitions
     if len(repetitions) < 2:
         raise refusal(
@@ -88,7 +88,7 @@ def require_grid(recording: Recording) -> Ints:
     return recording.grid
 
 
-def _split_in_time(recording: Recording) -> Recording:
+def split_in_time(recording: Recording) -> Recording:
     """One repetition as two, if every contraction is long enough to leave a gap between halves."""
     gap, takes = round(GAP_S * recording.rate_hz), []
     if len(recording.repetitions) > 1 or not recording.movements:
@@ -98,8 +98,8 @@ def _split_in_time(recording: Recording) -> Recording:
             cut = (take.begin + take.end - min(gap, (take.end - take.begin) // 3)) // 2
             resumed = take.begin + take.end - cut
             takes += [
-                Take(REST, 1, take.begin, *[cut] * 3),
-                Take(REST, 2, resumed, *[take.end] * 3),
+                replace(take, repetition=1, onset=cut, offset=cut, end=cut),
+                replace(take, repetition=2, begin=resumed, onset=take.end, offset=take.end),
             ]
         elif take.offset - take.onset >= LONG_S * recording.rate_hz:
             cut = (take.onset + take.offset - gap) // 2

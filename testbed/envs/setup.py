@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
 from testbed.config import Document, Settings, bundled_folder, one_of
 from testbed.config.settings import problem_at
+from testbed.data.conditions import Selection
 from testbed.data.importing.vocabulary import label_key
 from testbed.data.movements import DIGIT_MOVEMENTS, without_effort
 from testbed.data.recording import REST, Recording, renamed
@@ -32,8 +33,8 @@ class Setup(Settings):
     """The part of a scenario that describes the world of a trial.
 
     Attributes:
-        task, user, physics, hand, backend, source, can, lsl, stress, stand_ins: the scenario's
-            keys of these names.
+        task, user, physics, hand, backend, source, can, lsl, stress, stand_ins, play: the
+            scenario's keys of these names.
     """
 
     task: Annotated[SerializeAsAny[TaskSettings], BeforeValidator(read_task)]
@@ -46,6 +47,7 @@ class Setup(Settings):
     lsl: LslSettings = LslSettings()
     stress: Stress = Stress()
     stand_ins: dict[Movement, Movement] = Field(default={})
+    play: Selection | None = None
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

@@ -14,10 +14,12 @@ from testbed.tasks.practice import Practice
 from testbed.user.core import User
 from testbed.user.learning import Memory
 from testbed.user.muscles.forearm import Muscles
+from testbed.user.muscles.posture import nearest_position
 from testbed.user.parameters import UserProfile
-from testbed.user.perception import Sight
+from testbed.user.perception import HandSight, Sight
 
 BACKLOG_TICKS = 10  # A live stream comes in bursts. Samples older than this are of no use.
+POSITION_S = 15.0
 _SILENCE = np.empty((0, 0))
 
 Samples = tuple[Floats, Floats | None, dict[str, Any]]
@@ -27,11 +29,13 @@ class Source(ABC):
     """Attributes:
     rate_hz, channels, imu_columns: the layout of its samples.
     backlog_ticks: how many ticks' samples may come at once.
+    position: the arm's, whose EMG it gives; empty if the recording does not say.
     """
 
     rate_hz = 0.0
     channels = imu_columns = 0
     backlog_ticks = 1
+    position = ""
 
     @property
     @abstractmethod
@@ -94,9 +98,13 @@ class VirtualUser(Source):
             self.profile, memory, user_rng, plant.sight(), practising, plant.tick_s
         )
         self._plan = task.plan(trial, plant.skill(self._user, self.scheme), plan_rng)
+        self._ticks, self.position = 0, ""
+        self._move_arm(plant.sight())
 
     def react(self, sight: Sight | None) -> None:
         self._user.look(sight, self.muscles.stretch if self.muscles else None)
+        self._ticks += 1
+        self._move_arm(sight)
         next(self._plan, None)
 
     def read(self) -> Samples:
@@ -105,12 +113,23 @@ class VirtualUser(Source):
         graded = {"strengths": intent.strengths} if intent.strengths else {}
         return emg, imu, {"intent": intent.movement, **graded}
 
+    def _move_arm(self, sight: Sight | None) -> None:
+        """In practice the hand is empty, and the user tries each position in turn."""
+        if not self.muscles:
+            return
+        recorded, user = self.muscles.positions, self._user
+        if len(recorded) > 1 and isinstance(sight, HandSight) and not user.practising:
+            self.position = nearest_position(sight.pose, recorded, self.position)
+        else:
+            self.position = recorded[self._ticks // user.ticks(POSITION_S) % len(recorded)]
+        self.muscles.position = self.position
+
     def _untrained(self) -> Memory:
         if not (muscles := self.muscles):
             return Memory(self._movements)
         pattern = [self.profile.exploration * muscles.spread] * muscles.recording.channels
         bounds = np.array([3 * self.profile.retry_effort_spread, *pattern])
-        return Memory(self._movements, bounds, np.full(len(muscles.rest.stretches), 0.85))
+        return Memory(self._movements, bounds, np.full(muscles.stretches, 0.85))
 
 
 class LiveStream(Source):

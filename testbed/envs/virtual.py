@@ -7,8 +7,9 @@ from typing import Any, ClassVar
 from gymnasium.utils import EzPickle
 
 from testbed.data import load_recordings
+from testbed.data.conditions import played_folds
 from testbed.data.recording import Recording, cut_out
-from testbed.data.splits import Fold, folds, require_movements
+from testbed.data.splits import Fold, require_movements
 from testbed.envs.loop import Loop
 from testbed.envs.plants import Cursor, Plant, SimulatedHand
 from testbed.envs.rehearsal import IdealRehearsal
@@ -138,4 +139,5 @@ def _first_fold(setup: Setup, source: Fold | Recording | str | Path) -> Fold:
     recordings = [source] if isinstance(source, Recording) else load_recordings(source)
     if len(recordings) > 1:
         raise InputError(f"{source}: holds {len(recordings)} recordings. Give one of them.")
-    return folds(setup.with_stand_ins(recordings[0]))[0]
+    recording = setup.with_stand_ins(recordings[0])
+    return played_folds(recording, setup.play, setup.task.moves_arm, None)[0]

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from testbed.arguments import checked
@@ -11,13 +11,14 @@ from testbed.data.splits import Fold
 from testbed.decoders import SavedDecoder
 from testbed.decoders.storage.training import fingerprint
 from testbed.errors import InputError
-from testbed.experiment.execution.batches import Subject, working_on
+from testbed.experiment.execution.batches import working_on
 from testbed.experiment.execution.local import run_in_processes, usable_jobs
-from testbed.experiment.fitting import fit_decoder, level_warnings, offline_folds, score_decoder
+from testbed.experiment.execution.subjects import Subject, check_protocols, folds_of, own_decoder
+from testbed.experiment.fitting import condition_scores, level_warnings, score_decoder
 from testbed.experiment.plan import Plan
 from testbed.experiment.runs.captions import origin
 from testbed.experiment.runs.display import frame_of, html_table
-from testbed.scoring.scores import Scores, merge_scores
+from testbed.scoring.scores import Scores, mean_by_condition, merge_scores
 
 __all__ = ["Evaluation", "ScoreRow", "evaluate"]
 
@@ -29,7 +30,10 @@ FORMAT = 1
 
 @dataclass(frozen=True, eq=False)
 class ScoreRow:
-    """One decoder on one recording: metrics averaged over the folds, and confusions summed."""
+    """One decoder on one recording: metrics averaged over the folds, and confusions summed.
+
+    `conditions` has the `metrics` of each `day` and `position`, where the takes know them.
+    """
 
     recording: str
     decoder: str
@@ -37,6 +41,7 @@ class ScoreRow:
     synthetic: bool
     held_out: tuple[tuple[int, ...], ...]
     notes: tuple[str, ...]
+    conditions: tuple[dict[str, Any], ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -46,6 +51,7 @@ class ScoreRow:
             "synthetic": self.synthetic,
             "held_out": self.held_out,
             "notes": self.notes,
+            "conditions": self.conditions,
             "confusions": {
                 output: {"classes": confusion.classes, "counts": confusion.counts.tolist()}
                 for output, confusion in self.scores.confusions.items()
@@ -107,7 +113,7 @@ def evaluate(
     """
     choices = plan.scenario.decoders.items()
     decoders = [name for name, choice in choices if choice.settings.reads_emg]
-    subjects = plan.subjects()
+    subjects = [replace(subject, is_offline=True) for subject in plan.subjects()]
     jobs = usable_jobs(jobs, 3 * len(subjects) * len(decoders))
     fold_counts: dict[str, int] = {}
     # Every recording is checked first, so that a bad one cannot end a long run near its end.
@@ -115,19 +121,19 @@ def evaluate(
     fits = [
         (subject, decoder, fold)
         for subject in subjects
-        for fold in range(fold_counts[subject.key])
+        for fold in range(fold_counts[subject.source.name])
         for decoder in decoders
     ]
-    rows: list[ScoreRow] = []
+    rows: list[tuple[int, ScoreRow]] = []
 
-    def keep(row: ScoreRow) -> None:
+    def keep(row: tuple[int, ScoreRow]) -> None:
         rows.append(row)
         if on_progress:
             on_progress(len(rows), len(fits))
 
     run_in_processes(_score_fold, fits, jobs, keep)
     by_pair = defaultdict(list)
-    for row in sorted(rows, key=lambda row: row.held_out):  # They arrive in any order.
+    for _, row in sorted(rows, key=lambda pair: pair[0]):  # They arrive in any order.
         by_pair[row.recording, row.decoder].append(row)
     return Evaluation(
         tuple(_merge_rows(by_pair[s.name, decoder]) for s in plan.sources for decoder in decoders)
@@ -142,17 +148,19 @@ def _merge_rows(rows: Sequence[ScoreRow]) -> ScoreRow:
         rows[0].synthetic,
         tuple(repetitions for row in rows for repetitions in row.held_out),
         tuple(dict.fromkeys(note for row in rows for note in row.notes)),
+        tuple(mean_by_condition(one for row in rows for one in row.conditions)),
     )
 
 
 def count_folds(subject: Subject) -> dict[str, int]:
-    """The subject's key and its number of folds. Refuses a recording that does not suit."""
+    """The subject's name and its number of folds. Refuses a recording that does not suit."""
     with working_on(subject.source.name):
         folds = folds_of(subject)
+        check_protocols(subject)
         for choice in subject.scenario.decoders.values():
             if choice.saved:
                 _check_saved(choice.saved, folds)
-    return {subject.key: len(folds)}
+    return {subject.source.name: len(folds)}
 
 
 def _check_saved(saved: SavedDecoder, folds: Sequence[Fold]) -> None:
@@ -169,19 +177,15 @@ def _check_saved(saved: SavedDecoder, folds: Sequence[Fold]) -> None:
                 )
 
 
-def _score_fold(fit: tuple[Subject, str, int]) -> ScoreRow:
+def _score_fold(fit: tuple[Subject, str, int]) -> tuple[int, ScoreRow]:
     subject, name, number = fit
     scenario, recording = subject.scenario, subject.source.name
     with working_on(f"{recording}, {name}"):
         fold = folds_of(subject)[number]
-        decoder = fit_decoder(scenario.decoders[name], fold.train, scenario)
-        test = fold.held_out
-        scores = score_decoder(decoder, test, scenario)
+        spare, test = partial(own_decoder, subject, name, number), fold.held_out
+        scores = score_decoder(decoder := spare(), test, scenario)
+        conditions = condition_scores(spare, test, scores, scenario)
     notes = (*test.notes, *decoder.notes, *level_warnings(scenario, fold))
-    return ScoreRow(recording, name, scores, test.synthetic, (test.repetitions,), notes)
-
-
-@lru_cache(maxsize=1)  # Fits come recording by recording.
-def folds_of(subject: Subject) -> list[Fold]:
-    other = subject.fit_source.load() if subject.fit_source else None
-    return offline_folds(subject.scenario, subject.source.load(), other)
+    return number, ScoreRow(
+        recording, name, scores, test.synthetic, (test.repetitions,), notes, conditions
+    )

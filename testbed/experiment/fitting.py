@@ -1,15 +1,19 @@
 """Splitting a recording as a scenario asks, and fitting decoders to the training side."""
 
+import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from testbed.data import GRIP_MOVEMENTS, REST, Recording, RecordingSource, Take
+from testbed.data.advice import listed
+from testbed.data.conditions import by_position, condition_of, played_folds, sittings
 from testbed.data.movements import made_of, without_effort
-from testbed.data.recording import cut_out
+from testbed.data.recording import POSES, cut_out
 from testbed.data.splits import Fold, folds, require_grid, require_movements, require_rest
 from testbed.decoders import Decoder, SavedDecoder
 from testbed.decoders.settings import DecoderSettings, FrontEndSettings
@@ -19,6 +23,7 @@ from testbed.envs.setup import able_schemes
 from testbed.errors import InputError, mendable
 from testbed.experiment.execution.seeding import seeded_globals
 from testbed.experiment.mending import mends_for
+from testbed.experiment.protocols import pooled, training_parts
 from testbed.experiment.scenario import DecoderChoice, Scenario
 from testbed.schemes import find_scheme
 from testbed.scoring.scores import Scores
@@ -43,6 +48,11 @@ def split_recording(
     split = offline_folds(scenario, recording, fit_on)
     for fold in split:
         require_rest(fold.train)
+        for part in by_position(fold.held_out).values():
+            if condition := condition_of(part.takes[0]):
+                named = replace(part, name=f"{part.name}, {condition}")
+                require_movements(named, _needed(scenario, fold.train.movements))
+                require_rest(named)
         if any(c.settings.needs_grid and not c.saved for c in scenario.decoders.values()):
             require_grid(fold.train)
     return split
@@ -63,6 +73,27 @@ def effort_notes(scenario: Scenario, played: Recording) -> list[str]:
     if grades and 1 in Counter(map(without_effort, played.movements)).values():
         return ["only one effort was recorded: the user's other efforts are that one, scaled"]
     return []
+
+
+def condition_notes(scenario: Scenario, split: Sequence[Fold]) -> list[str]:
+    """Say where the arm's pose cannot choose the EMG, and what no virtual user gets to."""
+    notes, played = [], [fold.held_out for fold in split]
+    if scenario.task.moves_arm and (still := [one for one in played if len(one.positions) < 2]):
+        known = {*split[0].train.positions, *played[0].positions}
+        if len(known) > 1 and not known & {*POSES}:
+            notes.append("name its positions as poses, under `positions` in a manifest")
+        days = {f" on day {day}" for one in still for day in one.days}
+        when = days.pop() if len(days) == 1 and len(still) < len(played) else ""
+        notes.insert(0, f"only one arm position is played{when}: reaching does not change the EMG")
+    covered = played[: min(scenario.users, scenario.trials)]
+    names = [
+        {condition_of(take) for one in some for take in one.takes} for some in (played, covered)
+    ]
+    if missed := sorted(names[0] - names[1]):
+        notes.append(
+            f"no virtual user plays {listed(missed)}: give more users and trials, or `play`"
+        )
+    return notes
 
 
 def level_warnings(scenario: Scenario, fold: Fold) -> list[str]:
@@ -99,13 +130,14 @@ def offline_folds(
     scenario: Scenario, recording: Recording, fit_on: Recording | None = None
 ) -> list[Fold]:
     """The same folds, whether or not the recording has what the task needs."""
-    kept = _with_movements(scenario, recording)
+    kept = with_movements(scenario, recording)
     if fit_on is None:
-        return folds(kept, scenario.held_out)
-    train = _with_movements(scenario, fit_on)
+        return played_folds(kept, scenario.play, scenario.task.moves_arm, scenario.held_out)
+    train = with_movements(scenario, fit_on)
     played = kept.with_movements(train.movements)
+    parts = sittings(played, scenario.play, scenario.task.moves_arm)
     if scenario.held_out:
-        played = folds(played, scenario.held_out)[0].held_out
+        parts = [folds(part, scenario.held_out)[0].held_out for part in parts]
     layouts = [f"{r.channels} channels at {r.rate_hz:.4g} Hz" for r in (train, played)]
     if layouts[0] != layouts[1] or train.imu_columns != played.imu_columns:
         raise InputError(
@@ -113,12 +145,12 @@ def offline_folds(
             f"{played.name} has {layouts[1]} and {played.imu_columns}. Use one device for both."
         )
     seen = {fingerprint(train, take) for take in train.takes}
-    if any(fingerprint(played, take) in seen for take in played.takes):
+    if any(fingerprint(played, take) in seen for part in parts for take in part.takes):
         raise InputError(
             f"fit_on: {train.name} shares repetitions with {played.name}, which the virtual user "
             "would play. Give two different recordings."
         )
-    return [Fold(train, played)]
+    return [Fold(train, part) for part in parts]
 
 
 def training_recording(scenario: Scenario, sources: Sequence[RecordingSource]) -> Recording:
@@ -129,13 +161,13 @@ def training_recording(scenario: Scenario, sources: Sequence[RecordingSource]) -
             f"a decoder is trained on one recording, not {len(sources)}. Give one{example}."
         )
     recording = sources[0].load()
-    kept = _with_movements(scenario, recording)
+    kept = with_movements(scenario, recording)
     if not kept.movements:  # Any of the task's movements would do; this lists what there is.
         require_movements(recording, scenario.task.movements)
     return kept
 
 
-def _with_movements(scenario: Scenario, recording: Recording) -> Recording:
+def with_movements(scenario: Scenario, recording: Recording) -> Recording:
     """Those that the scenario lists; else the task's, if it keeps no others; else the five grips,
     if it has them all; else everything.
     """
@@ -172,6 +204,25 @@ def score_decoder(decoder: Decoder, held_out: Recording, scenario: Scenario) -> 
         return decoder.score(held_out)
 
 
+def condition_scores(
+    spare: Callable[[], Decoder], held_out: Recording, whole: Scores, scenario: Scenario
+) -> tuple[dict[str, Any], ...]:
+    """The offline `metrics` of each `day` and `position` in a fold, given those of the whole."""
+    parts = by_position(held_out).values() if held_out.days or held_out.positions else ()
+    return tuple(
+        {
+            "day": part.takes[0].day or None,
+            "position": part.takes[0].position or None,
+            "metrics": finite(score_decoder(spare(), part, scenario) if len(parts) > 1 else whole),
+        }
+        for part in parts
+    )
+
+
+def finite(scores: Scores) -> dict[str, float]:
+    return {name: float(value) for name, value in scores.metrics.items() if math.isfinite(value)}
+
+
 def live_decoder(
     choice: DecoderChoice,
     scenario: Scenario,
@@ -186,7 +237,10 @@ def live_decoder(
         decoder, training = choice.saved.build(), choice.saved.training
         name = str(choice.saved.path)
     else:
-        train = training_recording(scenario, sources)
+        if choice.fit_on and choice.fit_on.pools:
+            raise InputError("fit_on.people: for a live run, first save it with `testbed train`.")
+        whole = training_recording(scenario, sources)
+        train = pooled(training_parts(choice.fit_on, Fold(whole, whole), (), "fit_on"))
         decoder = fit_decoder(choice, train, scenario)
         training, name = Training.of(decoder, train), f"{choice.preset} (on {train.name})"
         if train.synthetic:
@@ -239,11 +293,13 @@ def shuffle_labels(recording: Recording, piece_s: float, seed: int) -> Recording
     shuffled = []
     for repetition in recording.repetitions:
         takes = recording.with_repetitions([repetition]).takes
-        pieces = [piece for take in takes for piece in _cut(take, length)]
-        for (_, begin, end), other in zip(pieces, rng.permutation(len(pieces)), strict=True):
+        pieces = [(*piece, take) for take in takes for piece in _cut(take, length)]
+        for (_, begin, end, take), other in zip(pieces, rng.permutation(len(pieces)), strict=True):
             label = pieces[other][0]
             onset = end if label == REST else begin
-            shuffled.append(Take(label, repetition, begin, onset, end, end))
+            shuffled.append(
+                replace(take, movement=label, begin=begin, onset=onset, offset=end, end=end)
+            )
     return replace(recording, takes=tuple(shuffled))
 
 

@@ -108,7 +108,9 @@ class LiveRun:
                 for trial, decoder in self._schedule(len(facts.held_out)):
                     if (key := (decoder, trial.user)) not in users:
                         with working_on(f"{facts.name}, {decoder}"):
-                            users[key] = Participant(subject, decoder, trial, facts.checksum)
+                            users[key] = Participant(
+                                subject, decoder, trial, facts.checksum + facts.others
+                            )
                     with users[key].environment(self._render_mode, rig) as env:
                         yield _Turn(facts, decoder, trial, env, users[key].agent)
 

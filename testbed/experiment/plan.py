@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 from pydantic import ValidationError
 
@@ -20,7 +21,7 @@ from testbed.decoders.plugins.registry import PLUGIN_HINT, plugged_in, preset_na
 from testbed.decoders.settings import DecoderSettings
 from testbed.envs.setup import find_scenario
 from testbed.errors import InputError, unknown_name
-from testbed.experiment.execution.batches import Subject
+from testbed.experiment.execution.subjects import Subject
 from testbed.experiment.objects import (
     as_list,
     choice_block,
@@ -60,9 +61,8 @@ class Plan:
 
     def subjects(self) -> list[Subject]:
         """The units of work: one for each recording."""
-        return [
-            Subject(self.scenario, source, fit_source=self.fit_source) for source in self.sources
-        ]
+        key, everyone = uuid4().hex, self.sources * self.scenario.pools
+        return [Subject(self.scenario, one, key, self.fit_source, everyone) for one in self.sources]
 
     @property
     def total_trials(self) -> int:

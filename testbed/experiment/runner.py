@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 from testbed.arguments import checked
 from testbed.envs.rehearsal import troubles_of
 from testbed.errors import InputError
-from testbed.experiment.execution.batches import Batch, Subject, inspect_subject, run_batch
+from testbed.experiment.execution.batches import Batch, inspect_subject, run_batch
 from testbed.experiment.execution.local import LocalWorkers, usable_jobs
+from testbed.experiment.execution.subjects import Subject
 from testbed.experiment.execution.trial import Trial
 from testbed.experiment.fitting import WARNING
 from testbed.experiment.plan import Plan
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 BATCH_TRIALS = 10  # Enough to be worth a fit, and few enough to show progress.
 LONGEST_BATCH_S = 750  # Of time limits. Each batch repeats its users' practice.
+TRIAL_COST_S = 15  # A trial with a shorter limit still costs about this much to set up.
 
 
 @checked
@@ -126,7 +128,7 @@ def _batches(
         )
         series = users[fold::folds]
         if not scenario.decoders[decoder].settings.keeps_state:  # Any trial can be played alone.
-            most = math.ceil(LONGEST_BATCH_S / scenario.task.time_limit_s)
+            most = math.ceil(LONGEST_BATCH_S / max(scenario.task.time_limit_s, TRIAL_COST_S))
             series = [[t for t in own if t.number not in stored] for own in series]
             series = [own[at : at + most] for own in series for at in range(0, len(own), most)]
         left = [own for own in series if not stored >= {t.number for t in own}]
@@ -134,4 +136,12 @@ def _batches(
         for first in range(count):
             some = tuple(trial for own in left[first::count] for trial in own)
             scored = traced and some[0].number == fold and fold not in stored
-            yield Batch(subject, decoder, some, recording.checksum, stored, traced, scored)
+            yield Batch(
+                subject,
+                decoder,
+                some,
+                recording.checksum + recording.others,
+                stored,
+                traced,
+                scored,
+            )

@@ -21,6 +21,7 @@ from testbed.decoders import DecoderSettings, SavedDecoder
 from testbed.decoders.plugins.registry import PLUGIN_HINT, find_preset, preset_names
 from testbed.envs import Setup
 from testbed.errors import InputError, unknown_name
+from testbed.experiment.protocols import FitOn
 
 FORMAT = 1
 MAX_TRIALS = 10_000
@@ -38,6 +39,7 @@ class DecoderChoice(BaseModel):
     preset: str
     settings: DecoderSettings
     shuffle_labels: bool = False
+    fit_on: FitOn | None = None
     saved: InstanceOf[SavedDecoder] | None = None
 
     @classmethod
@@ -63,13 +65,13 @@ class DecoderChoice(BaseModel):
             raise problem_at("preset", _unknown("preset", named))
         valid = ["preset", *base.setting_names()]
         if base.reads_emg:
-            valid.append("shuffle_labels")
+            valid += ["shuffle_labels", "fit_on"]
         for key in changes:
             if key not in valid:
                 raise problem_at(key, unknown_name("key", key, valid))
-        shuffle = changes.pop("shuffle_labels", False)
+        shuffle, fit_on = changes.pop("shuffle_labels", False), changes.pop("fit_on", None)
         settings = base.changed(changes)
-        return {"preset": preset, "settings": settings, "shuffle_labels": shuffle}
+        return {"preset": preset, "settings": settings, "shuffle_labels": shuffle, "fit_on": fit_on}
 
     @classmethod
     def _read_file(cls, block: dict[str, Any], info: ValidationInfo) -> "DecoderChoice":
@@ -95,7 +97,9 @@ class DecoderChoice(BaseModel):
     def _flatten(self) -> dict[str, Any]:
         if self.saved:
             return {"file": str(self.saved.path), "sha256": self.saved.sha256}
-        control = {"shuffle_labels": True} if self.shuffle_labels else {}
+        control: dict[str, Any] = {"shuffle_labels": True} if self.shuffle_labels else {}
+        if self.fit_on:
+            control["fit_on"] = self.fit_on.model_dump(exclude_none=True)
         return {"preset": self.preset, **self.settings.model_dump(), **control}
 
 
@@ -142,6 +146,18 @@ class Scenario(Setup):
         if given == []:
             raise ValueError("the list is empty. Name at least one, or leave the key out.")
         return [given] if isinstance(given, str | int) else given
+
+    @field_validator("fit_on", mode="before")
+    @classmethod
+    def _is_a_recording(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            raise ValueError("here it names a recording. Put days and people in a decoder's block.")
+        return given
+
+    @property
+    def pools(self) -> bool:
+        """Whether a decoder is fitted on other people."""
+        return any(choice.fit_on and choice.fit_on.pools for choice in self.decoders.values())
 
     @field_validator("movements")
     @classmethod

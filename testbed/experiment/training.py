@@ -1,20 +1,22 @@
 """Fitting one decoder to one person's recording, and saving it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from testbed.arguments import checked
 from testbed.data import Recording
-from testbed.data.splits import folds
+from testbed.data.splits import Fold, folds
 from testbed.decoders import Decoder, save_decoder
 from testbed.decoders.plugins.registry import plugged_in
+from testbed.decoders.storage.training import fingerprint
 from testbed.errors import InputError
-from testbed.experiment.fitting import fit_decoder, training_recording
+from testbed.experiment.fitting import fit_decoder, training_recording, with_movements
 from testbed.experiment.objects import as_list
-from testbed.experiment.plan import load_plan
+from testbed.experiment.plan import Change, load_plan
+from testbed.experiment.protocols import pooled, training_parts
 from testbed.experiment.scenario import Scenario
 from testbed.files import require_new
 
@@ -56,7 +58,8 @@ def train(
         out: the new file.
         decoder: a preset, or a name in the scenario. By default the plug-in, or `rda-reject`.
         plugins: as for `testbed.simulate`.
-        scenario: gives the named decoders, the movements and `held_out`.
+        scenario: gives the named decoders, the movements and `held_out`. Its recordings are the
+            other people of a decoder's `fit_on`.
         changes: to the scenario, each as `KEY=VALUE`.
         hold_out: repetitions to keep out of the fit.
 
@@ -71,9 +74,8 @@ def train(
             decoder = next(iter(names), USUAL_DECODER)
     if not isinstance(decoder, str):
         raise InputError("decoder: a saved file holds no code, so give a name, or use `plugins`.")
-    plan = load_plan(
-        scenario, recordings=[recording], decoders=[decoder], plugins=plugins, changes=changes
-    )
+    own = Change("recordings", [recording], "--recording")
+    plan = load_plan(scenario, decoders=[decoder], plugins=plugins, changes=[*changes, own])
     [(name, choice)] = plan.scenario.decoders.items()
     if choice.saved:
         raise InputError(f"--decoder {decoder}: is already trained. Give a preset, such as lda.")
@@ -82,11 +84,40 @@ def train(
             f"--decoder {decoder}: a reference for simulations, which learns no movement, "
             f"cannot be saved. Choose another, such as {USUAL_DECODER}."
         )
-    takes, held_out = training_recording(plan.scenario, plan.sources), None
+    takes, held_out, play = (
+        training_recording(plan.scenario, plan.sources),
+        None,
+        plan.scenario.play,
+    )
+    if play:
+        play.check(takes, "play")
+    played = play.of(takes) if play else takes
     if repetitions := hold_out or plan.scenario.held_out:
-        [fold] = folds(takes, repetitions)
-        takes, held_out = fold.train, fold.held_out
+        [fold] = folds(played, repetitions)
+        held_out, kept = fold.held_out, {*takes.takes} - {*played.takes}
+        takes = replace(
+            fold.train, takes=(*fold.train.takes, *(t for t in takes.takes if t in kept))
+        )
+    if choice.fit_on:
+        others = _others(scenario, plugins, changes, takes) if choice.fit_on.pools else []
+        key = f"decoders.{name}.fit_on"
+        takes = pooled(training_parts(choice.fit_on, Fold(takes, held_out or played), others, key))
     with threadpool_limits(1):  # As in a simulation, so that both fit the very same decoder.
         fitted = fit_decoder(choice, takes, plan.scenario)
     save_decoder(fitted, out, preset=choice.preset, settings=choice.settings, train=takes)
     return Trained(name, fitted, takes, held_out)
+
+
+def _others(
+    scenario: str | Path | Scenario,
+    plugins: Sequence[str | Path],
+    changes: Sequence[str],
+    own: Recording,
+) -> list[Recording]:
+    """The scenario's own recordings, but for this person's."""
+    plan, mine = (
+        load_plan(scenario, plugins=plugins, changes=changes),
+        fingerprint(own, own.takes[0]),
+    )
+    everyone = (with_movements(plan.scenario, source.load()) for source in plan.sources)
+    return [one for one in everyone if all(fingerprint(one, take) != mine for take in one.takes)]

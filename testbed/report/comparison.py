@@ -31,6 +31,8 @@ capped time. `mean`, `interval`, `difference`, `by_recording` and the tests are 
                 The four parts sum to the total, if that is above 0. None is negative.
         causes: [{decoder, trials, failed, kinds: {kind: trials}, sentence,
                   causes: [{cause, kind, trials}], commonest first}]
+        conditions: [{day, position, decoder, mean, completion_rate, offline, offline_score (its
+            name)}]; what is not known is null. Empty where no take knows its day or position.
         offline: null when no grip decoder has scores
             points: [{recording, decoder, capped_time_s, accuracy, balanced_accuracy,
                       cross_entropy, posterior_balanced_accuracy}]
@@ -53,6 +55,7 @@ from typing import Any
 
 from testbed.experiment import StoredRun
 from testbed.report.stats.causes import causes
+from testbed.report.stats.conditions import by_condition
 from testbed.report.stats.inference import ALPHA, CONFIDENCE
 from testbed.report.stats.pairing import Group, group_runs, groups_along
 from testbed.report.stats.prediction import offline_against_time
@@ -92,6 +95,7 @@ def _reasons(group: Group) -> dict[str, Any]:
     return {
         "time_loss": loss,
         "causes": causes(group, loss),
+        "conditions": by_condition(group),
         "offline": offline_against_time(group),
     }
 

@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -58,3 +59,27 @@ def _add(confusions: Sequence[Confusion]) -> Confusion:
         places = [classes.index(name) for name in one.classes]
         counts[np.ix_(places, places)] += one.counts
     return Confusion(classes, counts)
+
+
+def mean_by_condition(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """One row for each `day` and `position`, with the mean of their `metrics`."""
+    found: dict[tuple[str, str], dict[str, list[float]]] = {}
+    for row in rows:
+        own = found.setdefault((row["day"], row["position"]), {})
+        for name, value in row["metrics"].items():
+            own.setdefault(name, []).append(value)
+    return [
+        {
+            "day": day,
+            "position": position,
+            "metrics": {k: float(np.mean(v)) for k, v in own.items()},
+        }
+        for (day, position), own in found.items()
+    ]
+
+
+def main_score(metrics: Mapping[str, float]) -> str | None:
+    """The one to show where there is room for one."""
+    return next(
+        (name for name in ("balanced_accuracy", "exact_match", *metrics) if name in metrics), None
+    )

@@ -92,10 +92,12 @@ class TaskSettings(Settings):
 
     Attributes:
         keeps_other_movements: decoders also learn the movements that it does not need.
+        moves_arm: the arm goes from one position to another.
     """
 
     measure: ClassVar[Measure] = Measure()
     keeps_other_movements: ClassVar[bool] = True
+    moves_arm: ClassVar[bool] = False
 
     if TYPE_CHECKING:  # As fields, they would take the first places in a stored scenario.
         kind: str

@@ -187,7 +187,7 @@ class VelocityControl:
         efforts, expected = self._commands[due], self._expected[due]
         axes, (low, high) = [self._axes[movement] for movement in efforts], self._limits
         ends = [(high if self._signs[one] > 0 else low)[self._axes[one]] for one in efforts]
-        if not user.learns or any(seen[axis] == end for axis, end in zip(axes, ends, strict=True)):
+        if any(seen[axis] == end for axis, end in zip(axes, ends, strict=True)):
             return  # At an edge, it cannot tell what the effort would have done.
         if len(efforts) == 1 or self.holds_places:
             for (movement, effort), axis in zip(efforts.items(), axes, strict=True):

@@ -69,7 +69,7 @@ class UserProfile(Settings):
     # Learning
     practice_s: float = _row(300, (0, 3600), "assumed", "With each decoder, before the trials")
     memory_s: float = _row(3, (0.1, 1000), "assumed", "Forgets an effort's effect over this time")
-    varies_retries: bool = Field(True, title="assumed", description="Learns within a trial too")
+    varies_retries: bool = Field(True, title="assumed", description="Explores within a trial too")
     try_s: float = _row(0.7, (0.1, 60), "assumed", "A try outlasts the quickest answer by this")
     learning_rate: float = _row(0.3, (0, 1), "assumed", "Weight of the latest try's reward")
     exploration: float = _row(6, (0, 20), "assumed", "Most change of a channel, in its spreads")

@@ -25,7 +25,8 @@ EXAMPLES = [
 
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_ideal_completes_a_trial(testbed, scenario):
-    finished = testbed("simulate", scenario, "--decoder", "ideal", *ONCE)
+    first = ["--recording", "synthetic-people/1"] * (scenario in ("positions", "calibration"))
+    finished = testbed("simulate", scenario, "--decoder", "ideal", *first, *ONCE)
     assert [trial["outcome"] for trial in json.loads(finished.out)["trials"]] == ["completed"]
 
 

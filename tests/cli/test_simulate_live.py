@@ -190,6 +190,24 @@ def test_a_live_person_is_prompted_while_the_virtual_arm_moves(testbed, monkeypa
     assert poses[0][1] > 0.3
 
 
+@pytest.mark.slow
+def test_a_decoder_adapts_on_a_live_stream_from_trial_to_trial(testbed, monkeypatch):
+    from testbed.data import load_recordings
+    from testbed.decoders import PRESETS
+    from testbed.live.lsl.player import Player
+
+    told, name = [], f"emg-{uuid4()}"
+    kind = type(PRESETS["lda-adaptive"].build())
+    monkeypatch.setattr(kind, "adapt", lambda self, context: told.append((self, context)))
+    options = ["--decoder", "lda-adaptive", "--trials", 2, "--set", "task.time_limit_s=1"]
+    options += ["--source", "lsl", "--set", f"lsl.stream={name}", "--recording", "synthetic"]
+    with Player(load_recordings("synthetic")[0], name):
+        finished = testbed("simulate", "pick_place", *options)
+    assert finished.status == 0, finished.err
+    assert len({id(decoder) for decoder, _ in told}) == 1 and "power" in told[0][1].helpful
+    assert [context.outcome for _, context in told if context.outcome] == ["timeout"] * 2
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [

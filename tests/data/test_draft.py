@@ -40,4 +40,4 @@ def test_the_pattern_is_guessed(tmp_path, form, fields, template):
 
 
 def test_one_file_for_each_subject_is_no_pattern(tmp_path):
-    assert guess_pattern(folder_of(tmp_path, "S{}_day{}.csv", "123", "12"), holds_signals) is None
+    assert guess_pattern(folder_of(tmp_path, "S{}_run{}.csv", "123", "12"), holds_signals) is None

@@ -65,7 +65,7 @@ def test_damage_is_refused_or_harmless(tmp_path_factory, data):
 @pytest.mark.parametrize(
     ("header", "emg", "expected"),
     [
-        ({"format": 2}, SMALL.emg, "is in format 2"),
+        ({"format": 3}, SMALL.emg, "is in format 3"),
         ({"rate_hz": -1}, SMALL.emg, "header.rate_hz"),
         ({"imu_sensors": [0]}, SMALL.emg, "imu_sensors"),
         ({"takes": [vars(SMALL.takes[0])]}, SMALL.emg[:5], "outside the signal"),

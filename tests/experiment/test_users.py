@@ -15,7 +15,7 @@ from testbed.data import load_recordings, save_recording
 from testbed.decoders import PRESETS, Decision, Decoder
 from testbed.errors import InputError
 from testbed.experiment import open_runs
-from testbed.experiment.execution import batches
+from testbed.experiment.execution import batches, subjects
 
 BRIEF = {"held_out": 1, "user.practice_s": 5, "task.time_limit_s": 3}
 
@@ -178,8 +178,8 @@ def test_a_recording_that_is_replaced_during_a_run_is_refused(tmp_path):
         if done == 1:
             path.unlink()
             save_recording(recording.with_repetitions(recording.repetitions[:2]), path)
-            batches._folds.cache_clear()  # As in a process that has yet to read it.
-            batches._checksum.cache_clear()
+            subjects.folds_of.cache_clear()  # As in a process that has yet to read it.
+            subjects.checksums_of.cache_clear()
 
     with pytest.raises(InputError, match=r"emg\.npz: changed during the run"):
         simulate(

@@ -225,7 +225,7 @@ def test_the_user_reaches_boxes_and_holds_positions(task):
     assert results.summary[0].completion_rate == 1
     last = results.stored.trace(results.trials[-1])
     assert (len(last.cursor) - 1) * last.tick_s == pytest.approx(results.trials[-1].time_s)
-    assert (last.names[last.intent[-1]] != "rest") == ("control" in task)
+    assert all(last.names[at] != "rest" for at in last.intent[-8:]) == ("control" in task)
 
 
 def test_ideal_is_no_bound_and_no_grip_explains_a_cursors_time(testbed):

@@ -57,3 +57,15 @@ def test_a_block_that_the_first_release_stored_has_no_practice_and_the_fastest_p
     for user in (run.setup.user, UserProfile.model_validate(rerun)):
         assert (user.profile, user.practice_s, user.pace, user.pace_spread) == ("trained", 0, 1, 0)
     assert 0 < load("novice").practice_s < load("{reaction_s: 0.3}").practice_s == 300
+
+
+def test_the_manual_has_each_parameter_with_its_value_and_basis():
+    page = (ROOT / "docs/user.md").read_text(encoding="utf-8").splitlines()
+    rows = {
+        cells[1]: cells[2:5:2]
+        for cells in (line.replace(" ", "").split("|") for line in page)
+        if cells[5:]
+    }
+    for name, field in list(UserProfile.model_fields.items())[1:]:
+        value = "true" if field.default is True else f"{field.default:g}"
+        assert rows[f"`{name}`"] == [value, field.title]

@@ -24,7 +24,7 @@ def list_recordings() -> None:
     for name, path in bundled_recipes().items():
         table.add_row(name, "built in", read_recipe(path).description)
     for name, public in public_sets().items():
-        state = f"{public.fetched}/{len(public.files)} fetched"
+        state = f"{public.fetched}/{len(public.checksums)} fetched"
         table.add_row(name, state, f"{public.description}\n{public.credit}\n{public.licence}")
     out.print(table)
     say(f"`testbed data fetch NAME` downloads a set to {cache_folder()}")
@@ -51,8 +51,9 @@ def fetch(
     if public is None:
         raise InputError(unknown_name("public set", name, public_sets()))
     if not (files := public.files_of(subjects)):
-        first, *_, last = (Path(file).stem for file in public.files)
-        raise InputError(f"{name}: no such subjects. Give some of {set_name}/{first}-{last}.")
+        first, *_, last = known = public.subjects
+        gaps = f": {', '.join(known)}" * (len(known) <= int(last) - int(first))
+        raise InputError(f"{name}: no such subjects. Give some of {set_name}/{first}-{last}{gaps}.")
     tell(f"{public.credit}. Licence: {public.licence}.")
     with progress_bar() as progress:
         for file in progress.track(files, description=f"Fetching {public.name}"):
@@ -74,7 +75,10 @@ def synth(
     from testbed.data.datasets.catalogue import find_recipe
     from testbed.data.synthesis import read_recipe, synthesise
 
-    recording = synthesise(read_recipe(find_recipe(recipe), seed))
+    described = read_recipe(find_recipe(recipe), seed)
+    recording = synthesise(described)
+    if described.people > 1:
+        tell(f"note: this is the first of its {described.people} people")
     save_recording(recording, file)
     say(
         f"{file}: synthetic, {recording.channels} channels at {recording.rate_hz:g} Hz, "

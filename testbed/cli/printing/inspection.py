@@ -26,6 +26,7 @@ def print_inspection(recordings: Sequence[Facts]) -> None:
     for facts in others:
         parts = [_rate(facts), f"{facts['channels']} channels", f"{facts['samples']:,} samples"]
         parts += [f"{len(facts['labels'])} labels"]
+        parts += [f"{len(facts[kind])} {kind}" for kind in ("days", "positions") if facts[kind][1:]]
         parts += ["incomplete"] if facts["missing"] else []
         parts += [f"channel {fault['channel']}: {fault['kind']}" for fault in facts["faults"]]
         say(_one_line(f"  {facts['name']}: {listed(parts)}"))
@@ -53,6 +54,8 @@ def _sections(facts: Facts) -> dict[str, list[str]]:
         "Samples": [f"{facts['samples']:,}{duration}"],
         "IMU": [f"{facts['imu_columns']} columns" if facts["imu_columns"] else "none"],
         "Glove": [f"{facts['glove_columns']} columns" if facts["glove_columns"] else "none"],
+        "Days": [listed(facts["days"])] if facts["days"] else [],
+        "Positions": [listed(facts["positions"])] if facts["positions"] else [],
         "Left out": [f"{listed(row['columns'])} ({row['reason']})" for row in facts["left_out"]],
         "Labels": [_label(row, width) for row in facts["labels"]] or ["none"],
         "Faults": list(dict.fromkeys(faults)) or ["none found"],

@@ -8,7 +8,7 @@ from testbed.cli.printing.tables import WIDTH, heading_of, print_table
 from testbed.experiment.evaluation import Evaluation, ScoreRow
 from testbed.experiment.fitting import WARNING
 from testbed.experiment.runs.display import shown
-from testbed.scoring.scores import Confusion, merge_scores
+from testbed.scoring.scores import Confusion, main_score, mean_by_condition, merge_scores
 
 MAX_COLUMNS = 8
 
@@ -23,6 +23,7 @@ def print_scores(evaluation: Evaluation) -> None:
         families[frozenset(row.scores.metrics)].append(row)
     for family in families.values():
         _print_family(family, several)
+    _print_conditions(rows)
     if several:
         for note in dict.fromkeys(n for row in rows for n in row.notes if n.startswith(WARNING)):
             tell(note)
@@ -51,6 +52,19 @@ def _print_family(rows: Sequence[ScoreRow], several: bool) -> None:
         some = metrics[first : first + room]
         cells = ([*who, *(shown(name, s.metrics[name]) for name in some)] for who, s in lines)
         print_table([*names, *map(heading_of, some)], cells, len(names))
+
+
+def _print_conditions(rows: Sequence[ScoreRow]) -> None:
+    """Where there are several days or positions, the mean over people of each."""
+    lines = []
+    for decoder in dict.fromkeys(row.decoder for row in rows):
+        own = mean_by_condition(one for r in rows if r.decoder == decoder for one in r.conditions)
+        for one in own if len(own) > 1 else ():
+            if name := main_score(one["metrics"]):
+                score = [name.replace("_", " "), shown(name, one["metrics"][name])]
+                lines.append([decoder, one["day"] or "-", one["position"] or "-", *score])
+    if lines:
+        print_table(["Decoder", "Day", "Position", "Score", ""], lines, 4)
 
 
 def _print_confusions(row: ScoreRow) -> None:

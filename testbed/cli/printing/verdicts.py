@@ -23,6 +23,7 @@ def print_comparison(document: dict[str, Any]) -> None:
         _print_ranking(group)
         _print_pairs(group)
         _paragraph(*group["notes"])
+        _print_conditions(group)
         _print_time_loss(group["time_loss"])
         _print_causes(group["causes"])
         _print_offline(group["offline"])
@@ -90,6 +91,20 @@ def _print_pairs(group: dict[str, Any]) -> None:
         _paragraph(
             "The gap is the first less the second. p tests its mean, with Holm's correction; the "
             "intervals are not corrected." + " ideal reads the intent, and is not tested." * ideal
+        )
+
+
+def _print_conditions(group: dict[str, Any]) -> None:
+    rows = [
+        [row[name] or "-" for name in ("decoder", "day", "position")]
+        + ["-" if row[k] is None else f"{row[k]:.{n}f}" for k, n in (("mean", 1), ("offline", 2))]
+        for row in group["conditions"]
+    ]
+    if rows:
+        scores = {row["offline_score"] for row in group["conditions"]} - {None}
+        offline = " or ".join(sorted(scores)).replace("_", " ")
+        _table(
+            ["Decoder", "Day", "Position", group["measure"]["heading"], f"Offline\n{offline}"], rows
         )
 
 

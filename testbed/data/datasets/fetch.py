@@ -24,8 +24,8 @@ def fetch_file(public: PublicSet, file: str, mirror: str | None = None) -> Path:
     url = f"{(public.url if mirror is None else _checked(mirror)).rstrip('/')}/{file}"
     pooch.get_logger().setLevel(logging.WARNING)  # It announces every file.
     try:
-        public.folder.mkdir(parents=True, exist_ok=True)
-        _retrieve(url, public.files[file], public.folder / file)
+        (public.folder / file).parent.mkdir(parents=True, exist_ok=True)
+        _retrieve(url, public.checksums[file], public.folder / file)
     except OSError as error:
         raise DeviceError(_explain(error, url, public.folder)) from error
     except ValueError as error:

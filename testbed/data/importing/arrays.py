@@ -12,8 +12,8 @@ from testbed.data.gaps import mended
 from testbed.data.importing.assemble import assemble
 from testbed.data.importing.contents import Contents, Stream
 from testbed.data.importing.guessing.roles import interpret
-from testbed.data.importing.manifest import Manifest
-from testbed.data.recording import Recording
+from testbed.data.importing.manifest import CONDITIONS, Manifest
+from testbed.data.recording import Recording, of_person
 from testbed.errors import InputError
 
 
@@ -32,6 +32,8 @@ def from_arrays(
     envelope: bool = False,
     synthetic: bool = False,
     relabel: bool | None = None,
+    days: ArrayLike | None = None,
+    positions: ArrayLike | None = None,
 ) -> Recording:
     """Cut one person's arrays into takes, as a file with the same columns would be cut.
 
@@ -45,11 +47,14 @@ def from_arrays(
         imu: (samples, columns).
         glove: (samples, 6, 18 or 22).
         grid: (rows, columns) of channel indices, from 0, for a high-density grid.
-        name: what results call it.
+        name: what results call the person.
         envelope: the EMG is already rectified and smoothed.
         synthetic: no person was recorded, which results then say.
         relabel: take the labels for cues, and move each onset and release to where the muscles
             work. By default that is done if there is rest between the contractions.
+        days: (samples,) numbers or words, or one for all: which putting-on of the electrodes.
+        positions: likewise, of the arm. The simulated arm knows `near`, `reach`, `palm-down` and
+            `raised`.
 
     Returns:
         A recording with its own copy of the signals. Its `notes` say what was assumed.
@@ -61,7 +66,7 @@ def from_arrays(
             f"{name}: movements is a {type(movements).__name__}. Give a dict by label, such as "
             '{0: "rest", 1: "power"}.'
         ) from None
-    described = {
+    described: dict[str, Any] = {
         "rate_hz": rate_hz,
         "movements": movements,
         "grid": None if grid is None else (_signal(name, "grid", grid).values + 1).tolist(),
@@ -70,6 +75,14 @@ def from_arrays(
         "relabel": relabel,
     }
     others = {"repetition": repetitions, "imu": imu, "glove": glove}
+    for role, given in (("day", days), ("position", positions)):
+        if given is not None:
+            others[role] = (
+                np.broadcast_to(given, len(_signal(name, "emg", emg).values))
+                if not np.ndim(given)
+                else given
+            )
+            described[role] = f"{role}s"
     return _recording(name, emg, labels, others, described)
 
 
@@ -81,8 +94,10 @@ def _recording(
     described: Mapping[str, Any],
 ) -> Recording:
     """`others` are the optional arrays, by role. `described` has a manifest's keys."""
-    streams = [_signal(name, "emg", emg), _labels(name, labels)]
-    streams += [_signal(name, role, given) for role, given in others.items() if given is not None]
+    streams = [_signal(name, "emg", emg), _labels(name, "label", labels)]
+    for role, given in others.items():
+        if given is not None:
+            streams.append((_labels if role in CONDITIONS else _signal)(name, role, given))
     samples, channels = streams[0].values.shape
     for stream in streams[1:]:
         if (rows := len(stream.values)) != samples:
@@ -100,7 +115,7 @@ def _recording(
     for missing in interpret(contents, manifest).missing:
         example = '={0: "rest", 1: "power", 2: "open"}' * (missing.key == "movements")
         raise InputError(f"{name}: {missing.cause}. Check the argument {missing.key}{example}.")
-    return mended(assemble(contents, manifest, name))
+    return of_person(mended(assemble(contents, manifest, name)))
 
 
 def _signal(name: str, role: Any, given: ArrayLike) -> Stream:
@@ -121,14 +136,14 @@ def _signal(name: str, role: Any, given: ArrayLike) -> Stream:
     return Stream(title, values, numbers, (role,) * len(numbers))
 
 
-def _labels(name: str, given: ArrayLike) -> Stream:
+def _labels(name: str, role: Any, given: ArrayLike) -> Stream:
     """Numbers or words. None and NaN are no label."""
     import pandas as pd
 
     labels = np.squeeze(np.asarray(given))
     if labels.ndim != 1:
-        raise InputError(f"{name}: labels has the shape {labels.shape}. Give one for each sample.")
+        raise InputError(f"{name}: {role}s has the shape {labels.shape}. Give one for each sample.")
     codes, names = pd.factorize(labels)
     texts = tuple(each.decode() if isinstance(each, bytes) else str(each) for each in names)
     values = np.where(codes < 0, np.nan, codes)[:, None]
-    return Stream("labels", values, ("labels",), ("label",), texts=((0, texts),))
+    return Stream(f"{role}s", values, (f"{role}s",), (role,), texts=((0, texts),))

@@ -1,5 +1,6 @@
 """From a file's contents, and perhaps a manifest, to a recording."""
 
+from collections import Counter
 from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import Any
@@ -10,18 +11,18 @@ from numpy.typing import NDArray
 from testbed.arrays import Floats, Ints
 from testbed.data.advice import draft_advice
 from testbed.data.gaps import MAX_BRIDGE_S
-from testbed.data.importing.columns import Column
+from testbed.data.importing.columns import Column, filled_down
 from testbed.data.importing.contents import Contents, Stream
 from testbed.data.importing.glove import SENSOR_COUNTS, digit_positions
 from testbed.data.importing.guessing.interpretation import Interpretation
 from testbed.data.importing.guessing.roles import interpret
-from testbed.data.importing.manifest import IGNORE, Manifest
+from testbed.data.importing.manifest import CONDITIONS, IGNORE, Manifest
 from testbed.data.importing.time_stamps import newest_rows, pace_of
 from testbed.data.importing.vocabulary import label_key
 from testbed.data.labels.cues import relabel
 from testbed.data.labels.spans import Span, takes_of, takes_of_trials
 from testbed.data.limits import MAX_TAKES, check_size
-from testbed.data.recording import REST, Recording
+from testbed.data.recording import REST, Recording, Take
 from testbed.data.units import shared_unit
 from testbed.errors import InputError
 
@@ -50,9 +51,7 @@ def assemble(contents: Contents, manifest: Manifest | None = None, name: str = "
         glove = digit_positions(glove)
     spans = _label_spans(line, found.label) if found.label else _event_spans(line)
     cued = _are_cues(found, spans, line.rate_hz) if manifest.relabel is None else manifest.relabel
-    takes = takes_of(spans, len(emg), line.rate_hz, cued) if spans else []
-    if trial_rows := line.rows is None and line.clock.trial_rows:
-        takes = takes_of_trials(spans, trial_rows, line.rate_hz, cued)
+    takes = _takes(line, manifest, spans, cued) if spans else []
     recording = Recording(
         name,
         line.rate_hz,
@@ -152,6 +151,35 @@ class _Timeline:
         return signal
 
 
+def _takes(line: _Timeline, manifest: Manifest, spans: list[Span], cued: bool) -> list[Take]:
+    """No take reaches from one day or position into another, and each counts its repetitions."""
+    columns = {kind: column for kind in CONDITIONS for column in line.found.roles[kind]}
+    values = {kind: filled_down(line.column(column)) for kind, column in columns.items()}
+    edges = sorted({int(at) + 1 for own in values.values() for at in np.diff(own).nonzero()[0]})
+    _check_count(line.name, len(edges), "day or position", "`day:` and `position:`")
+    takes, counts = [], Counter[object]()
+    for first, last in pairwise([0, *edges, line.samples]):
+        own = [
+            replace(span, start=max(span.start - first, 0), stop=min(span.stop, last) - first)
+            for span in spans
+            if span.start < last and span.stop > first
+        ]
+        if trial_rows := line.rows is None and line.clock.trial_rows:
+            found = takes_of_trials(own, trial_rows, line.rate_hz, cued)
+        else:
+            found = takes_of(own, last - first, line.rate_hz, cued)
+        names: dict[str, Any] = {
+            kind: manifest.condition(kind, column.text_of(values[kind][first]))
+            for kind, column in columns.items()
+        }
+        for take in found:
+            counts[key := (take.movement, *names.values())] += 1
+            is_counted = columns and not line.found.roles["repetition"]
+            number = counts[key] if is_counted else take.repetition
+            takes.append(replace(take.moved(first), repetition=number, **names))
+    return takes
+
+
 def _label_spans(line: _Timeline, column: Column) -> list[Span]:
     found, labels = line.found, line.column(column)
     counted = [line.column(c) for c in found.roles["repetition"]]
@@ -224,11 +252,11 @@ def _event_spans(line: _Timeline) -> list[Span]:
     return spans
 
 
-def _check_count(name: str, changes: int) -> None:
+def _check_count(name: str, changes: int, what: str = "label", keys: str = "`label:`") -> None:
     if changes > MAX_TAKES:
         raise InputError(
-            f"{name}: the label changes {changes:,} times, and the limit is {MAX_TAKES:,}. "
-            "Name the right column in a manifest, with `label:`."
+            f"{name}: the {what} changes {changes:,} times, and the limit is {MAX_TAKES:,}. "
+            f"Name the right column in a manifest, with {keys}."
         )
 
 

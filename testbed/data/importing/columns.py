@@ -79,6 +79,9 @@ class Column:
             return "other"
         return kind
 
+    def text_of(self, value: float) -> str:
+        return self.texts[int(value)] if self.texts else f"{value:.15g}"
+
     def counts(self) -> bool:
         """Whether it rises like a clock or a counter, which may start again now and then."""
         head = self.values[:_LOOKED_AT].astype(np.float64)
@@ -114,6 +117,13 @@ class Column:
         lengths = [stop - start for start, stop in runs(marked)]
         is_brief = bool(lengths) and np.median(lengths) <= max(_MAX_PULSE_S * rate_hz, 1)
         return bool(is_brief and marked.mean() <= _MAX_PULSE_SHARE)
+
+
+def filled_down(values: NDArray[Any]) -> NDArray[Any]:
+    """A blank row has the value above it, or at the top the first that there is."""
+    known = np.isfinite(values)
+    newest = np.maximum.accumulate(np.where(known, np.arange(len(known)), known.argmax()))
+    return np.asarray(np.nan_to_num(values[newest]))
 
 
 def columns_of(contents: Contents) -> list[Column]:

@@ -8,7 +8,18 @@ from numpy.typing import NDArray
 from testbed.arrays import Floats
 
 Kind = Literal[
-    "emg", "imu", "glove", "label", "repetition", "subject", "time", "marker", "other", "unknown"
+    "emg",
+    "imu",
+    "glove",
+    "label",
+    "repetition",
+    "subject",
+    "day",
+    "position",
+    "time",
+    "marker",
+    "other",
+    "unknown",
 ]
 
 

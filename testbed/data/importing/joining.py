@@ -8,7 +8,7 @@ from statistics import mode
 import numpy as np
 
 from testbed.arrays import Floats
-from testbed.data.recording import Recording, Take
+from testbed.data.recording import Recording
 from testbed.errors import InputError
 
 RATE_TOLERANCE = 0.02  # Rates that come from time stamps differ a little from file to file.
@@ -29,9 +29,7 @@ def joined(pieces: Mapping[Path, Recording]) -> Recording:
                 f"{first_path.name} has {first.channels} at {first.rate_hz:g} Hz. "
                 "Move the odd file out of the folder."
             )
-        for take in piece.takes:
-            edges = (start + at for at in (take.begin, take.onset, take.offset, take.end))
-            takes.append(Take(take.movement, take.repetition, *edges))
+        takes += [take.moved(start) for take in piece.takes]
         start += len(piece.emg)
     notes = list(dict.fromkeys(note for piece in pieces.values() for note in piece.notes))
     imu = _shared("IMU", {path: piece.imu for path, piece in pieces.items()}, notes)

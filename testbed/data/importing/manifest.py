@@ -1,18 +1,21 @@
 """A small YAML file that says what a recording's own files cannot."""
 
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
 from testbed.config import Document, Settings, one_of
 from testbed.config.settings import problem_at
 from testbed.data.importing.vocabulary import SECONDS, label_key, movement_of
 from testbed.data.limits import MAX_CHANNELS, MAX_RATE_HZ
+from testbed.data.recording import POSES
 from testbed.data.units import unit_of
-from testbed.errors import InputError
+from testbed.errors import InputError, unknown_name
 
 IGNORE = "ignore"
+CONDITIONS: tuple[Literal["day"], Literal["position"]] = ("day", "position")
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _RECIPE_KEYS = {"muscles", "sensors", "contraction_s", "rest_s"}
 
@@ -78,6 +81,10 @@ class Manifest(Settings):
     label: Texts = None
     repetition: Texts = None
     subject: Texts = None
+    day: Texts = None
+    position: Texts = None
+    days: tuple[tuple[str, str], ...] = ()
+    positions: tuple[tuple[str, str], ...] = ()
     time: Texts = None
     time_unit: Annotated[str, one_of("unit", SECONDS)] | None = None
     unit: str | None = None
@@ -106,6 +113,20 @@ class Manifest(Settings):
                 raise problem_at(label, "this label is given twice. Keep one of them.")
         return tuple(movements.items())
 
+    @field_validator("days", "positions", mode="before")
+    @classmethod
+    def _by_own_name(cls, given: Any, info: ValidationInfo) -> Any:
+        is_pose = info.field_name == "positions"
+        if not isinstance(given, dict | None):
+            example = "1: near" if is_pose else "training: 1"
+            raise ValueError(f"should be lines that rename the files' own, such as '{example}'.")
+        for own, name in (given or {}).items():
+            if is_pose and label_key(name) not in POSES:
+                raise problem_at(own, unknown_name("pose", name, POSES))
+            if not isinstance(name, str | int | float | date):
+                raise problem_at(own, "should be a name or a number.")
+        return tuple((label_key(own), label_key(name)) for own, name in (given or {}).items())
+
     @field_validator("unit")
     @classmethod
     def _voltage(cls, given: str | None) -> str | None:
@@ -126,6 +147,10 @@ class Manifest(Settings):
     def movement(self, label: object) -> str | None:
         """None for a number that the manifest does not explain."""
         return dict(self.movements).get(label_key(label)) or movement_of(label)
+
+    def condition(self, kind: str, own: object) -> str:
+        """The name of a `day` or a `position` that the files call `own`."""
+        return dict(self.days if kind == "day" else self.positions).get(key := label_key(own), key)
 
 
 def read_manifest(path: Path) -> Manifest:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from testbed.arrays import Bools, Ints
-from testbed.data.importing.columns import columns_of, select
+from testbed.data.importing.columns import columns_of, filled_down, select
 from testbed.data.importing.contents import Contents, Stream
 from testbed.data.importing.manifest import Manifest
 from testbed.errors import InputError
@@ -34,18 +34,19 @@ def _people(contents: Contents, manifest: Manifest | None, place: object) -> tup
         chosen = [column for entry in manifest.subject for column in select(columns, entry)]
     else:
         chosen = [column for column in columns if column.kind == "subject"]
-    if not chosen or not (known := np.isfinite(chosen[0].values)).any():
+    if not chosen or not np.isfinite(chosen[0].values).any():
         return [], np.empty(0, int)
     column = chosen[0]
-    newest = np.maximum.accumulate(np.where(known, np.arange(len(known)), known.argmax()))
-    values, firsts, whose = np.unique(column.values[newest], return_index=True, return_inverse=True)
+    values, firsts, whose = np.unique(
+        filled_down(column.values), return_index=True, return_inverse=True
+    )
     if len(values) > MAX_SUBJECTS:
         raise InputError(
             f"{place}: column {column.name} names over {MAX_SUBJECTS:,} people. Give the right "
             "one in a manifest, with `subject:`, or `subject: none`."
         )
     order = np.argsort(firsts)
-    names = [column.texts[int(v)] if column.texts else f"{v:.15g}" for v in values[order]]
+    names = [*map(column.text_of, values[order])]
     return names, np.argsort(order)[whose]
 
 

@@ -57,6 +57,15 @@ _UNITS = {
 }
 
 
+def names_condition(name: str, kind: str) -> bool:
+    """Whether a column, or the word before a number in a file's name, says `day` or `position`."""
+    words = {
+        "day": "day|session|ses|sess",
+        "position": "((arm|limb) ?)?(pos|position|posture|pose)",
+    }
+    return bool(re.fullmatch(f"({words[kind]})( ?(id|no|number))?", name.lower().replace("_", " ")))
+
+
 def label_key(label: object) -> str:
     """One spelling for a label: `3` and `3.0` are alike, and so are case and spacing."""
     text = " ".join(normalize("NFC", str(label)).lower().split())

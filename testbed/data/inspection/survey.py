@@ -20,6 +20,7 @@ from testbed.data.importing.guessing.draft import (
     Draft,
     draft_manifest,
     merged,
+    pattern_lines,
     settled,
 )
 from testbed.data.importing.guessing.interpretation import Interpretation
@@ -83,7 +84,12 @@ def surveys(typed: str) -> Iterator[Survey]:
         if pattern is None:
             raise
         sources = []
-    if pattern and sources and _has_own_labels(next(iter(pattern.files))):
+    by_condition = pattern if pattern and pattern.has_conditions else None
+    if (
+        pattern
+        and sources
+        and (not pattern.values("label") or _has_own_labels(next(iter(pattern.files))))
+    ):
         pattern = None
     if pattern and not any(source.layout for source in sources):
         yield from _by_pattern(folder, pattern)
@@ -96,6 +102,11 @@ def surveys(typed: str) -> Iterator[Survey]:
             drafts.append(survey.draft)
             files = folder / f"*{sources[0].path.suffix}" if is_folder else first.draft.files
             first.draft = merged(drafts, files)
+            if by_condition:
+                lines = (*pattern_lines(by_condition), *first.draft.lines)
+                first.draft = replace(
+                    first.draft, files=folder / by_condition.template, lines=lines
+                )
         if pattern and source.layout and survey is first:
             _, found = settled(read_contents(source.files[0]), label="none")
             files, movements = folder / pattern.template, dict(source.layout.movements)
@@ -247,7 +258,7 @@ def _xdf_type(path: Path, name: str) -> str:
 
 
 def _why_left_out(column: Column, found: Interpretation) -> str:
-    for role in ("time", "label", "repetition", "subject"):
+    for role in ("time", "label", "repetition", "subject", "day", "position"):
         if column in found.roles[role]:
             return f"the {role}"
     if column.texts:
@@ -277,7 +288,11 @@ def _by_pattern(folder: Path, pattern: FilePattern) -> Iterator[Survey]:
     manifest, found = _columns_of_all(list(pattern.files))
     draft = draft_manifest(folder / pattern.template, found, pattern)
     for subject in pattern.values("subject") or [""]:
-        own = {p: f["label"] for p, f in pattern.files.items() if f.get("subject", "") == subject}
+        own = {
+            p: f.get("label", "")
+            for p, f in pattern.files.items()
+            if f.get("subject", "") == subject
+        }
         name, pieces = f"{folder.resolve().name}/{subject}".rstrip("/"), list[Survey]()
         for path in own:
             contents = read_contents(path)

@@ -60,9 +60,8 @@ def takes_of_trials(spans: Sequence[Span], rows: int, rate_hz: float, cued: bool
         given = next((span.repetition for span in own if span.repetition is not None), None)
         for take in takes_of(own, rows, rate_hz, cued):
             counts[take.movement] += 1
-            edges = (first + at for at in (take.begin, take.onset, take.offset, take.end))
             number = counts[take.movement] if given is None else given
-            takes.append(Take(take.movement, number, *edges))
+            takes.append(replace(take.moved(first), repetition=number))
     return _from_one(takes)
 
 
@@ -79,7 +78,9 @@ def _with_rest(takes: list[Take], rests: Sequence[Span], rate_hz: float) -> list
     edges = {edge for take in takes for edge in (take.onset, take.offset)}
     apart = [span for span in rests if not edges & {span.start, span.stop}]
     numbers = cycle(sorted({take.repetition for take in takes}))
-    added = [Take(REST, next(numbers), span.start, *[span.stop] * 3) for span in apart]
+    added = [
+        Take(REST, next(numbers), span.start, span.stop, span.stop, span.stop) for span in apart
+    ]
     return sorted([*takes, *added], key=lambda take: take.begin)
 
 

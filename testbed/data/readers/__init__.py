@@ -12,7 +12,7 @@ from zipfile import BadZipFile, ZipFile
 from testbed.data.gaps import mended
 from testbed.data.importing.assemble import assemble
 from testbed.data.importing.contents import Contents
-from testbed.data.importing.manifest import IGNORE, Manifest
+from testbed.data.importing.manifest import CONDITIONS, IGNORE, Manifest
 from testbed.data.importing.subjects import of_subject
 from testbed.data.importing.vocabulary import kind_of, movement_of
 from testbed.data.readers import biopatrec, flexemg, ninapro, npz, recipe
@@ -159,6 +159,8 @@ def read_unmended(
         read = own_reader(path, manifest)
         if read is None:
             return assemble(read_contents(path, manifest, subject), manifest, str(path))
+        if subject:  # Only a recipe has a reader of its own and several people.
+            return recipe.read(path, int(subject))
         return _renamed(path, read, manifest) if manifest else read(path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from error
@@ -208,7 +210,18 @@ def _renamed(path: Path, read: Reader, manifest: Manifest) -> Recording:
     recording, used = read(path), getattr(read, "keywords", ())
     names = {movement_of(label): movement for label, movement in manifest.movements}
     takes = (replace(t, movement=names.get(t.movement, t.movement)) for t in recording.takes)
-    keys = ("rate_hz", "imu", "glove", "grid", "relabel", "envelope", "repetition", "label", "time")
+    keys: tuple[str, ...] = (
+        "rate_hz",
+        "imu",
+        "glove",
+        "grid",
+        "relabel",
+        "envelope",
+        "repetition",
+        "label",
+        "time",
+    )
+    keys += CONDITIONS
     unused = [key for key in keys if key in manifest.model_fields_set and key not in used]
     notes = [f"{path.name} has a known layout, so `{key}` is not used" for key in unused]
     return replace(

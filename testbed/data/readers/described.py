@@ -18,6 +18,8 @@ from testbed.errors import InputError, unknown_name
 
 _FIELDS = {
     "subject": r"[^/]+?",
+    "day": r"[^/]+?",
+    "position": r"[^/]+?",
     "part": r"[^/]+?",
     "label": r"[^/]+?",
     "repetition": r"\d{1,6}",
@@ -57,11 +59,14 @@ class _Reader:
         return read_unmended(path, self.manifest, self.subject)
 
 
-def described(path: Path) -> Described:
-    """Read the manifest and find its files. Only those with a column of subjects are read."""
+def described(path: Path, folder: Path | None = None) -> Described:
+    """Read the manifest and find its files. Only those with a column of subjects are read.
+
+    The files are sought from `folder`, or else from the manifest's own.
+    """
     document = Document.read(path)
     manifest = document.validate(Manifest)
-    root, template = _split(path.parent, _composed(manifest.files))
+    root, template = _split(folder or path.parent, _composed(manifest.files))
     pattern = _pattern(document, template)
     files = _matching(document, root, template, pattern)
     by_column = any(entry.lower() != "none" for entry in manifest.label or ())
@@ -90,6 +95,7 @@ def described(path: Path) -> Described:
         tuple(sorted(parts, key=lambda part: part in held)),
         held_parts=tuple(part for part in held if part in parts),
         held_repetitions=tuple(map(int, held)) if parts == [""] else (),
+        manifest=manifest,
     )
     if by_column and movements:
         note = "the column gives the labels, and {label} in the files' names does not"

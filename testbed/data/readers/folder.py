@@ -1,13 +1,16 @@
 """Recordings that are spread over many files, whose paths say what each one holds."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 from unicodedata import normalize
 
 from testbed.data.gaps import mended
 from testbed.data.importing.joining import joined
+from testbed.data.importing.manifest import CONDITIONS, Manifest
 from testbed.data.recording import REST, Recording, Take
 from testbed.data.splits import folds
 from testbed.errors import InputError
@@ -22,12 +25,14 @@ class Layout:
     Attributes:
         glob: where the files lie below the set's top folder. Any folder on the way will do too.
         pattern: a regular expression for the end of a file's path. Its groups are `subject` and,
-            where the path gives them, `part`, `repetition`, `label` and `effort` (in percent).
+            where the path gives them, `day`, `position`, `part`, `repetition`, `label` and `effort`
+            (in percent).
         read_file: one file's signals; with its takes, unless there are `movements`.
         movements: the movement that each `label` stands for.
         parts: the values of `part`, in lower case. Repetitions are numbered on through them.
         held_parts: the parts that are held out; by default the last.
         held_repetitions: held out as well, by number.
+        manifest: it renames days and positions.
     """
 
     glob: str
@@ -38,6 +43,7 @@ class Layout:
     held_parts: tuple[str, ...] | None = None
     held_repetitions: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
+    manifest: Manifest = field(default_factory=lambda: Manifest(files="-"))
 
     def subjects(self, folder: Path) -> dict[str, list[Path]]:
         """Each subject's files, found by name alone."""
@@ -50,25 +56,27 @@ class Layout:
         return found
 
     def read(self, files: Sequence[Path]) -> Recording:
-        """One subject's files as one recording."""
+        """One subject's files as one recording. Each day and position counts its repetitions."""
+        groups: dict[tuple[str, ...], dict[Path, Recording]] = {}
+        for part in self.parts:
+            for path in files:
+                if (fields := self._fields(path)).get("part", "").lower() == part:
+                    key = (part, *(fields.get(kind, "") for kind in CONDITIONS))
+                    groups.setdefault(key, {})[path] = self._piece(path)
         pieces: dict[Path, Recording] = {}
         numbered: dict[str, set[int]] = {}
-        last = 0
-        for part in self.parts:
-            own = {
-                path: self._piece(path)
-                for path in files
-                if self._fields(path).get("part", "").lower() == part
-            }
+        last: dict[object, int] = {}
+        for (part, *condition), own in groups.items():
+            names = tuple(map(self.manifest.condition, CONDITIONS, condition))
             if "?P<repetition>" not in self.pattern:
                 own = _counted_on(own)
-            lowest = min((n for piece in own.values() for n in piece.repetitions), default=1)
-            shift = last + (lowest == 0)
+            numbers = {number for piece in own.values() for number in piece.repetitions}
+            shift = last.get(names, 0) + (0 in numbers)
             for path, piece in own.items():
                 takes = tuple(replace(t, repetition=t.repetition + shift) for t in piece.takes)
                 pieces[path] = replace(piece, takes=takes)
-                numbered.setdefault(part, set()).update(pieces[path].repetitions)
-            last = max(numbered.get(part, ()), default=last)
+            numbered.setdefault(part, set()).update(number + shift for number in numbers)
+            last[names] = max(numbers) + shift if numbers else last.get(names, 0)
         held_parts = self.parts[-1:] if self.held_parts is None else self.held_parts
         held_out = {n for part in held_parts if len(numbered) > 1 for n in numbered.get(part, ())}
         whole = joined(pieces)
@@ -101,7 +109,12 @@ class Layout:
         if "repetition" in fields:
             number = int(fields["repetition"])
             piece = replace(piece, takes=tuple(replace(t, repetition=number) for t in piece.takes))
-        return piece
+        names: dict[str, Any] = {
+            kind: self.manifest.condition(kind, fields[kind])
+            for kind in CONDITIONS
+            if kind in fields
+        }
+        return replace(piece, takes=tuple(replace(take, **names) for take in piece.takes))
 
     def _movement(self, path: Path, fields: Mapping[str, str]) -> str:
         movements = dict(self.movements)
@@ -116,15 +129,17 @@ class Layout:
 
 def _counted_on(pieces: Mapping[Path, Recording]) -> dict[Path, Recording]:
     """Where every file numbers its repetitions from the start, go on from the file before."""
-    last: dict[str, int] = {}
-    counted = {}
+
+    def key(take: Take) -> tuple[str, ...]:
+        return take.movement, take.day, take.position
+
+    last, counted = Counter[tuple[str, ...]](), {}
     for path, piece in pieces.items():
-        before = {t.movement: 0 for t in piece.takes} | last
-        restarts = any(take.repetition <= before[take.movement] for take in piece.takes)
+        restarts = any(t.repetition <= last[key(t)] for t in piece.takes)
         takes = tuple(
-            replace(t, repetition=t.repetition + restarts * before[t.movement]) for t in piece.takes
+            replace(t, repetition=t.repetition + restarts * last[key(t)]) for t in piece.takes
         )
         for take in takes:
-            last[take.movement] = max(take.repetition, last.get(take.movement, 0))
+            last[key(take)] = max(take.repetition, last[key(take)])
         counted[path] = replace(piece, takes=takes)
     return counted

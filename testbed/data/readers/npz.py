@@ -15,7 +15,7 @@ from testbed.data.recording import Recording, Take
 from testbed.errors import InputError
 from testbed.files import new_file
 
-FORMAT = 1
+FORMAT = 2  # Its takes have a day or a position. A recording with neither is written as 1.
 _OPTIONAL = ("imu", "glove", "grid")
 _MEND = "Write it again with testbed.data.save_recording."
 
@@ -44,7 +44,15 @@ def save_recording(recording: Recording, path: str | Path) -> None:
     if fault := fault_of(recording):
         raise InputError(f"{path}: not saved, because {fault}. Correct the recording first.")
     header = {field: getattr(recording, field) for field in Header.model_fields}
-    header |= {"format": FORMAT, "takes": [asdict(take) for take in recording.takes]}
+    takes = [
+        {
+            key: value
+            for key, value in asdict(take).items()
+            if key != "person" and (value or key not in ("day", "position"))
+        }
+        for take in recording.takes
+    ]
+    header |= {"format": FORMAT if recording.days or recording.positions else 1, "takes": takes}
     text = json.dumps(header, default=lambda scalar: scalar.item())
     arrays: dict[str, Any] = {"header": np.array(text), "emg": recording.emg}
     arrays |= {name: a for name in _OPTIONAL if (a := getattr(recording, name)) is not None}
@@ -84,7 +92,7 @@ def _header(path: Path, arrays: dict[str, Any]) -> Header:
         version = values["format"]
     except (KeyError, TypeError, ValueError, RecursionError):
         raise InputError(f"{path}: has no testbed recording header. {_MEND}") from None
-    if version != FORMAT:
+    if version not in (1, FORMAT):
         raise InputError(
             f"{path}: is in format {version!r:.20}, and this testbed reads format {FORMAT}. "
             "Upgrade the testbed."

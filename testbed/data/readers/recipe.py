@@ -6,5 +6,5 @@ from testbed.data.recording import Recording
 from testbed.data.synthesis import read_recipe, synthesise
 
 
-def read(path: Path) -> Recording:
-    return synthesise(read_recipe(path))
+def read(path: Path, person: int = 1) -> Recording:
+    return synthesise(read_recipe(path), person)

@@ -5,11 +5,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from testbed.config import Document, Settings
+from testbed.config import Document, Settings, one_of
 from testbed.config.settings import problem_at
 from testbed.data.movements import parts_of
-from testbed.data.recording import REST
-from testbed.errors import unknown_name
+from testbed.data.recording import POSES, REST
+from testbed.errors import InputError, unknown_name
 
 IMU_COLUMNS = 9
 MAX_VALUES = 250_000_000  # 1 GB of float32.
@@ -63,6 +63,13 @@ class Variation(Settings):
     tone: Share = 0.02
 
 
+class Differences(Settings):
+    person: Share = 0.25
+    day: Share = 0.15
+    position: Share = 0.2
+    turn_deg: Annotated[float, Field(ge=0, le=180)] = 15
+
+
 class Recipe(Settings):
     format: Literal[1]
     description: str = ""
@@ -78,6 +85,10 @@ class Recipe(Settings):
     efforts_percent: tuple[Annotated[int, Field(ge=1, le=100)], ...] = ()
     timing: Timing = Timing()
     variation: Variation = Variation()
+    people: Annotated[int, Field(ge=1, le=100)] = 1
+    days: Annotated[int, Field(ge=1, le=100)] = 1
+    positions: tuple[Annotated[str, one_of("pose", POSES)], ...] = ()
+    differences: Differences = Differences()
 
     @property
     def synergies(self) -> dict[str, dict[str, float]]:
@@ -126,6 +137,7 @@ class Recipe(Settings):
                 "contraction_s", f"onset and release take {transients_s:g} s. Make it longer."
             )
         values = self.samples * self.sensors.count * (1 + IMU_COLUMNS * self.sensors.imu)
+        values *= self.days * max(len(self.positions), 1)
         if values > MAX_VALUES:
             raise problem_at(
                 "repetitions",
@@ -141,3 +153,10 @@ def read_recipe(path: Path, seed: int | None = None) -> Recipe:
     if seed is not None:
         document.override("seed", seed, "--seed")
     return document.validate(Recipe)
+
+
+def people_in(path: Path) -> int:
+    try:
+        return read_recipe(path).people
+    except InputError:
+        return 1  # Reading it will say what is wrong.

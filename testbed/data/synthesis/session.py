@@ -1,17 +1,31 @@
-"""A whole session: every movement in turn, round after round."""
+"""A whole recording: on each day and in each position, every movement, round after round."""
 
+from dataclasses import replace
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 
+from testbed.data.importing.joining import joined
 from testbed.data.recording import Recording, Take
 from testbed.data.synthesis import armband, fingers
+from testbed.data.synthesis.differences import varied
 from testbed.data.synthesis.muscles import activation
 from testbed.data.synthesis.recipe import IMU_COLUMNS, Recipe
 
 
-def synthesise(recipe: Recipe) -> Recording:
-    """The recording that a recipe describes, in microvolts, with exact onsets and offsets."""
+def synthesise(recipe: Recipe, person: int = 1) -> Recording:
+    """One of the people that a recipe describes, in microvolts, with exact onsets and offsets."""
+    pieces = {}
+    for day, position in product(range(1, recipe.days + 1), recipe.positions or ("",)):
+        piece = _sitting(varied(recipe, person, day, position), recipe.seed)
+        name = str(day) * (recipe.days > 1)
+        takes = tuple(replace(take, day=name, position=position) for take in piece.takes)
+        pieces[Path(f"{day} {position}")] = replace(piece, takes=takes)
+    return joined(pieces)
+
+
+def _sitting(recipe: Recipe, seed: int) -> Recording:
     # Separate streams, so that turning the IMU off leaves the EMG as it was.
     muscle_rng, noise_rng, imu_rng, glove_rng = np.random.default_rng(recipe.seed).spawn(4)
     emg = armband.interference(recipe, noise_rng)
@@ -35,7 +49,7 @@ def synthesise(recipe: Recipe) -> Recording:
         imu_sensors=tuple(column // IMU_COLUMNS for column in range(imu_columns)),
         synthetic=True,
         unit="uV",
-        notes=(f"synthetic signals from seed {recipe.seed}: no person was recorded",),
+        notes=(f"synthetic signals from seed {seed}: no person was recorded",),
         glove=fingers.glove(takes, recipe.rate_hz, glove_rng) if sensors.glove else None,
         grid=np.arange(sensors.count).reshape(-1, sensors.rings) if sensors.rings > 1 else None,
     )

@@ -1,6 +1,7 @@
 """What a scenario may set in a grip classifier."""
 
-from typing import Any
+from contextlib import suppress
+from typing import Annotated, Any
 
 from pydantic import Field, TypeAdapter, ValidationError, field_validator
 
@@ -36,9 +37,8 @@ class GripSettings(FrontEndSettings, DecoderSettings):
     @field_validator("reject", mode="before")
     @classmethod
     def _fitted_or_plain(cls, given: Any) -> Any:
-        if isinstance(given, float) and 0 < given < 1:
-            return given
-        try:
-            return TypeAdapter(bool).validate_python(given)
-        except ValidationError:
-            raise ValueError("give true, false, or a threshold between 0 and 1.") from None
+        kinds: tuple[Any, ...] = bool, Annotated[float, Field(gt=0, lt=1)]
+        for kind in kinds:
+            with suppress(ValidationError):
+                return TypeAdapter(kind).validate_python(given)
+        raise ValueError("give true, false, or a threshold between 0 and 1.")

@@ -11,9 +11,10 @@ from testbed.decoders.force.settings import ForceSettings
 from testbed.decoders.grip.settings import GripSettings
 from testbed.decoders.settings import FrontEndSettings
 from testbed.errors import InputError
-from testbed.experiment.evaluation import count_folds, folds_of
-from testbed.experiment.execution.batches import Subject, working_on
+from testbed.experiment.evaluation import count_folds
+from testbed.experiment.execution.batches import working_on
 from testbed.experiment.execution.local import run_in_processes, usable_jobs
+from testbed.experiment.execution.subjects import Subject, folds_of
 from testbed.experiment.plan import Plan
 from testbed.experiment.scenario import Scenario
 
@@ -50,13 +51,13 @@ class Study(Generic[Found]):
 def decoder_to_study(scenario: Scenario) -> tuple[str, FrontEndSettings]:
     """The scenario's first decoder that classifies features."""
     for name, choice in scenario.decoders.items():
-        if choice.saved or choice.shuffle_labels:
+        if choice.saved or choice.shuffle_labels or choice.fit_on:
             continue
         if isinstance(choice.settings, ActionSettings | ForceSettings | GripSettings):
             return name, choice.settings
     raise InputError(
         f"cannot analyse {', '.join(scenario.decoders)}: it takes a classifier of features that "
-        "can be fitted afresh. Give --decoder lda, action or force."
+        "can be fitted afresh, with no `fit_on` of its own. Give --decoder lda, action or force."
     )
 
 
@@ -69,10 +70,13 @@ def run_study(
 ) -> Study[Found]:
     """`on_progress` is told how many folds are done, and how many there are."""
     scenario = plan.scenario.model_copy(update={"decoders": {}})  # `analyse` brings its own.
-    subjects = [Subject(scenario, source, fit_source=plan.fit_source) for source in plan.sources]
+    subjects = [
+        Subject(scenario, source, fit_source=plan.fit_source, is_offline=True)
+        for source in plan.sources
+    ]
     counts: dict[str, int] = {}
     run_in_processes(count_folds, subjects, usable_jobs(jobs, len(subjects)), counts.update)
-    units = [(subject, fold) for subject in subjects for fold in range(counts[subject.key])]
+    units = [(subject, fold) for subject in subjects for fold in range(counts[subject.source.name])]
     done: dict[tuple[str, int], tuple[Found, bool]] = {}
 
     def keep(result: dict[tuple[str, int], tuple[Found, bool]]) -> None:
@@ -84,7 +88,10 @@ def run_study(
         on_progress(0, len(units))
     run_in_processes(partial(_analyse_fold, analyse), units, usable_jobs(jobs, len(units)), keep)
     return Study(
-        {s.source.name: [done[s.key, n][0] for n in range(counts[s.key])] for s in subjects},
+        {
+            s.source.name: [done[s.key, n][0] for n in range(counts[s.source.name])]
+            for s in subjects
+        },
         {s.source.name: done[s.key, 0][1] for s in subjects},
     )
 

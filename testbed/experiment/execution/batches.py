@@ -1,54 +1,40 @@
 """The units of work that a process is sent. Each holds all that it needs, or says where it is."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from copy import deepcopy
-from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
-from uuid import uuid4
 
 import scipy.linalg  # noqa: F401  # A BLAS that loads later would escape the limit on threads.
 from threadpoolctl import threadpool_limits
 
-from testbed.data import RecordingSource
-from testbed.data.checksum import checksum
-from testbed.data.splits import Fold
-from testbed.decoders import Decoder
 from testbed.envs import ENVIRONMENTS, Agent
 from testbed.envs.virtual import VirtualEnv
 from testbed.errors import InputError, TestbedError
+from testbed.experiment.execution.subjects import (
+    Subject,
+    check_protocols,
+    checksums_of,
+    folds_of,
+    own_decoder,
+)
 from testbed.experiment.execution.trial import Trial, play
 from testbed.experiment.fitting import (
     check_saved,
+    condition_notes,
+    condition_scores,
     effort_notes,
-    fit_decoder,
+    finite,
     level_warnings,
     score_decoder,
-    split_recording,
 )
 from testbed.experiment.runs.captions import kind_of_emg
 from testbed.experiment.runs.reading import Entry, OfflineScores
 from testbed.experiment.runs.results import Note, RecordingFacts
 from testbed.experiment.runs.trace import Tracer
-from testbed.experiment.scenario import Scenario
 from testbed.live.rig import Rig
 from testbed.user.learning import Memory
-
-
-@dataclass(frozen=True)
-class Subject:
-    """One recording in one run.
-
-    Its `key` is what a process caches by. Processes outlive a run, and a file may change
-    between two runs, so no two subjects share one.
-    """
-
-    scenario: Scenario = field(compare=False)
-    source: RecordingSource
-    key: str = field(default_factory=lambda: uuid4().hex)
-    fit_source: RecordingSource | None = None
 
 
 @dataclass(frozen=True)
@@ -56,7 +42,7 @@ class Batch:
     """The trials of a few virtual users of one fold, with one decoder, user by user and in order.
 
     Attributes:
-        checksum: the recording's, when the run began.
+        checksum: the recording's and then its `others`, when the run began.
         stored: the numbers of trials that the run has already. They are played again for a
             decoder that keeps state.
         scored: whether to give the fold's offline scores too.
@@ -75,24 +61,26 @@ def inspect_subject(subject: Subject) -> tuple[RecordingFacts, list[Note]]:
     """Read and split a recording, which refuses one that does not suit the scenario."""
     name = subject.source.name
     with working_on(name):
-        folds, scenario = _folds(subject), subject.scenario
+        folds, scenario = folds_of(subject), subject.scenario
         for choice in scenario.decoders.values():
             if choice.saved:
                 numbers = range(scenario.trials)
                 used = {Trial.numbered(number, len(folds), scenario).fold for number in numbers}
                 check_saved(choice.saved, scenario, [folds[fold].held_out for fold in used])
                 choice.saved.build()  # A state that cannot be restored is met before any trial.
-        fold = folds[0]
+        check_protocols(subject)
+        fold, (own, others) = folds[0], checksums_of(subject)
         scenario.stress.check(fold.held_out)
         facts = RecordingFacts(
             name,
             fold.train.synthetic or fold.held_out.synthetic,
             tuple(each.held_out.repetitions for each in folds),
-            _checksum(subject),
+            own,
             subject.fit_source.name if subject.fit_source else None,
+            others,
         )
         notes = (*fold.held_out.notes, *scenario.task.notes, *effort_notes(scenario, fold.held_out))
-        notes += (*level_warnings(scenario, fold),)
+        notes += (*condition_notes(scenario, folds), *level_warnings(scenario, fold))
     return facts, [Note(name, None, text) for text in notes]
 
 
@@ -109,7 +97,9 @@ def run_batch(batch: Batch, render_mode: str | None = None) -> tuple[Entry, list
                     tracer = _tracer(batch, env, user, trial)
                     ending = play(env, user.agent, trial, tracer=tracer)
                     if trial.number not in batch.stored:
-                        result = ending.result(name, batch.decoder, trial, user.synthetic)
+                        result = ending.result(
+                            name, batch.decoder, trial, user.synthetic, **user.conditions
+                        )
                         results.append(result.capped(env.task.time_limit_s))
                         traces += [tracer.finish().to_bytes()] if tracer and batch.traced else []
             texts |= set(user.agent.decoder.notes)
@@ -122,15 +112,20 @@ class Participant:
     """The virtual user of a trial, once it has practised with its own copy of the decoder."""
 
     def __init__(self, subject: Subject, decoder: str, trial: Trial, checksum: str) -> None:
-        if _checksum(subject) != checksum:
+        if "".join(checksums_of(subject)) != checksum:
             raise InputError(
-                f"{subject.source.path}: changed during the run, or its `fit_on` did. Restore it "
-                "and resume, or begin a new run."
+                f"{subject.source.path}: changed during the run, or what it is fitted on did. "
+                "Restore it and resume, or begin a new run."
             )
         scenario = self._scenario = subject.scenario
-        self._fold = _folds(subject)[trial.fold]
+        self._fold = folds_of(subject)[trial.fold]
         self.synthetic = self._fold.train.synthetic or self._fold.held_out.synthetic
-        self.agent = Agent(_own_copy(subject, decoder, trial.fold), scenario.hand, scenario.task)
+        played = self._fold.held_out
+        self.conditions = {
+            kind: names[0] if len(names) == 1 else None
+            for kind, names in (("day", played.days), ("position", played.positions))
+        }
+        self.agent = Agent(own_decoder(subject, decoder, trial.fold), scenario.hand, scenario.task)
         self._memory: Memory | None = None
         # With `ideal` there is nothing to learn, but for a cursor's speed.
         learns = scenario.decoders[decoder].settings.reads_emg or scenario.task.directions
@@ -157,20 +152,26 @@ def _tracer(batch: Batch, env: VirtualEnv, user: Participant, trial: Trial) -> T
 
 def _score(batch: Batch) -> OfflineScores | None:
     subject, fold = batch.subject, batch.trials[0].fold
-    decoder = _own_copy(subject, batch.decoder, fold)
+    spare, held_out = (
+        partial(own_decoder, subject, batch.decoder, fold),
+        folds_of(subject)[fold].held_out,
+    )
+    decoder = spare()
     try:
-        scores = score_decoder(decoder, _folds(subject)[fold].held_out, subject.scenario)
+        scores = score_decoder(decoder, held_out, subject.scenario)
+        conditions = condition_scores(spare, held_out, scores, subject.scenario)
     except InputError:  # A decoder may do the task without knowing every movement.
         return None
     return OfflineScores(
         subject.source.name,
         batch.decoder,
         fold,
-        {name: float(value) for name, value in scores.metrics.items() if math.isfinite(value)},
+        finite(scores),
         {
             output: {"classes": list(confusion.classes), "counts": confusion.counts.tolist()}
             for output, confusion in scores.confusions.items()
         },
+        conditions,
     )
 
 
@@ -184,33 +185,3 @@ def working_on(place: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise TestbedError(f"{place}: {type(error).__name__}: {error}") from error
-
-
-@lru_cache(maxsize=1)  # Batches come recording by recording.
-def _folds(subject: Subject) -> list[Fold]:
-    other = subject.fit_source.load() if subject.fit_source else None
-    return split_recording(subject.scenario, subject.source.load(), other)
-
-
-@lru_cache(maxsize=1)
-def _checksum(subject: Subject) -> str:
-    """Of the samples that this process has read. Folds share them, and between them every take."""
-    fold = _folds(subject)[0]
-    if subject.fit_source:
-        return checksum([fold.held_out, fold.train])
-    return checksum([replace(fold.train, takes=fold.train.takes + fold.held_out.takes)])
-
-
-@lru_cache(maxsize=8)
-def _fitted(subject: Subject, decoder: str, fold: int) -> Decoder:
-    scenario, choice = subject.scenario, subject.scenario.decoders[decoder]
-    return fit_decoder(choice, _folds(subject)[fold].train, scenario)
-
-
-def _own_copy(subject: Subject, decoder: str, fold: int) -> Decoder:
-    """As it was fitted. Nothing ever steps the original."""
-    fitted = _fitted(subject, decoder, fold)
-    try:
-        return deepcopy(fitted)
-    except Exception:  # It holds a lock or a connection. A seeded fit gives the same again.
-        return _fitted.__wrapped__(subject, decoder, fold)

@@ -16,7 +16,7 @@ RECENT_S = 2.5  # A grip's sequence: a mistake that is older has had its effect.
 LAG_S = 0.6  # Motion that outlasts its contraction by less is the decoder's delay.
 STANDS_OUT = 0.15  # Of the trial's time.
 
-Activity = tuple[str, str]
+Activity = tuple[str, str, str]  # The thing, the phase and the arm's position.
 
 
 def find_cause(
@@ -27,11 +27,15 @@ def find_cause(
     mishap: Cause | None,
 ) -> Cause:
     """`mishap` is what the judge saw. The cause is what the hand did to bring that about."""
+    phases = [
+        (thing, f"{phase} (arm: {position})".lstrip() if position else phase)
+        for thing, phase, position in activities
+    ]
     if outcome == "timeout":
-        return _of_timeout(scheme, history, activities, mishap)
+        return _of_timeout(scheme, history, phases, mishap)
     if mishap is None:
         return Cause("object", "", "the operator saw a drop", "slip")
-    thing, phase = activities[-1]
+    thing, phase = phases[-1]
     mishap = replace(mishap, phase=phase if thing == mishap.thing else "waiting its turn")
     for at in reversed(range(len(history))[-ticks(RECENT_S) :] if outcome == "dropped" else ()):
         if mistake := _mistake(scheme, history, at, opening=True):
@@ -40,7 +44,10 @@ def find_cause(
 
 
 def _of_timeout(
-    scheme: Scheme, history: Sequence[Tick], activities: Sequence[Activity], mishap: Cause | None
+    scheme: Scheme,
+    history: Sequence[Tick],
+    activities: Sequence[tuple[str, str]],
+    mishap: Cause | None,
 ) -> Cause:
     """The trigger that took most ticks, of the kind that took most."""
     lost: Counter[Cause] = Counter()

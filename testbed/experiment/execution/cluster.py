@@ -11,7 +11,8 @@ from testbed import __version__
 from testbed.data import Recording
 from testbed.data.sources import LoadedSource
 from testbed.errors import DeviceError, InputError
-from testbed.experiment.execution.batches import Batch, Subject
+from testbed.experiment.execution.batches import Batch
+from testbed.experiment.execution.subjects import Subject
 
 Result = TypeVar("Result")
 CONNECT_S = 10
@@ -65,7 +66,9 @@ class Cluster:
             groups = groupby(batches, key=lambda batch: batch.subject)
             for place, (subject, some) in enumerate(groups):
                 with warnings.catch_warnings(action="ignore"):  # Of the size of the task.
-                    signals = client.submit(_Signals.of(subject).get, key=f"signals-{subject.key}")
+                    signals = client.submit(
+                        _Signals.of(subject).get, key=f"signals-{subject.key}-{place}"
+                    )
                 for batch in some:
                     # Earlier recordings first, so that a worker holds few at a time.
                     pending.add(
@@ -106,10 +109,13 @@ class Cluster:
 class _Signals:
     played: Recording
     fitted_on: Recording | None
+    others: list[Recording]
 
     @classmethod
     def of(cls, subject: Subject) -> "_Signals":
-        return cls(subject.source.load(), subject.fit_source.load() if subject.fit_source else None)
+        fitted_on = subject.fit_source.load() if subject.fit_source else None
+        others = [source.load() for source in subject.everyone if source != subject.source]
+        return cls(subject.source.load(), fitted_on, others)
 
     def get(self) -> "_Signals":
         return self
@@ -117,6 +123,11 @@ class _Signals:
 
 def _play(work: Callable[[Batch], Result], batch: Batch, signals: _Signals) -> Result:
     fitted_on = LoadedSource.of(signals.fitted_on) if signals.fitted_on else None
-    subject = replace(batch.subject, source=LoadedSource.of(signals.played), fit_source=fitted_on)
+    subject = replace(
+        batch.subject,
+        source=LoadedSource.of(signals.played),
+        fit_source=fitted_on,
+        everyone=tuple(map(LoadedSource.of, signals.others)),
+    )
     with _ONE_AT_A_TIME:
         return work(replace(batch, subject=subject))

@@ -69,8 +69,10 @@ class Ending:
     cause: str | None = None
     cause_kind: str | None = None
 
-    def result(self, recording: str, decoder: str, trial: Trial, synthetic: bool) -> TrialResult:
-        conditions: dict[str, Any] = {"fold": trial.fold, "virtual_user": trial.user}
+    def result(
+        self, recording: str, decoder: str, trial: Trial, synthetic: bool, **conditions: Any
+    ) -> TrialResult:
+        conditions |= {"fold": trial.fold, "virtual_user": trial.user}
         return TrialResult(
             recording, decoder, trial.number, **asdict(self), **conditions, synthetic=synthetic
         )
@@ -110,7 +112,7 @@ def _play(
             pwm = np.trunc(action * (MAX_PWM / MIN_PWM)).astype(int)  # Only its signs count.
             intent, carrying = without_effort(info["intent"] or REST), activity[1] == "carrying"
             history.append(Tick(intent, agent.started, agent.unintended != before, pwm, carrying))
-            activities.append(activity)
+            activities.append((*activity, env.source.position))
         observation, *_, info = env.step(action)
     outcome, unintended = str(info["outcome"]), None if info["intent"] is None else agent.unintended
     ending = Ending(outcome, float(info["time_s"]), unintended, info["scores"])

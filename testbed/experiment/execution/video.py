@@ -37,7 +37,7 @@ def record_video(plan: Plan, path: Path, on_decoder: Callable[[], None] | None =
     with encoder(path, FRAME_SIZE, FRAME_RATE_HZ) as write:
         for decoder in plan.scenario.decoders:
             with working_on(f"{facts.name}, {decoder}"):
-                user = Participant(subject, decoder, trial, facts.checksum)
+                user = Participant(subject, decoder, trial, facts.checksum + facts.others)
                 with user.environment("rgb_array") as env:
                     play(env, user.agent, trial, partial(_film, env, write, (decoder, origin)))
             if on_decoder:

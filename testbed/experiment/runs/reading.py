@@ -55,13 +55,17 @@ class Sweep(BaseModel):
 
 @dataclass(frozen=True)
 class OfflineScores:
-    """One decoder on one fold's held-out takes. A confusion has `classes` and `counts`."""
+    """One decoder on one fold's held-out takes. A confusion has `classes` and `counts`.
+
+    `conditions` has the `metrics` of each `day` and `position`, where the takes know them.
+    """
 
     recording: str
     decoder: str
     fold: int
     metrics: dict[str, float]
     confusions: dict[str, dict[str, Any]]
+    conditions: tuple[dict[str, Any], ...] = ()
 
 
 @dataclass(frozen=True)

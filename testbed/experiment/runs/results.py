@@ -22,7 +22,8 @@ COLUMNS = ("recording", "decoder", "trial", "fold", "outcome", "time_s", "uninte
 class RecordingFacts:
     """`held_out` has the repetitions that the user plays in each fold.
 
-    `checksum` is the SHA-256 of its samples and takes, whatever file they came in.
+    `checksum` is the SHA-256 of its samples and takes, whatever file they came in. `others` is
+    that of the other people's, if a decoder is fitted on them.
     """
 
     name: str
@@ -30,6 +31,7 @@ class RecordingFacts:
     held_out: tuple[tuple[int, ...], ...]
     checksum: str = ""
     fitted_on: str | None = None
+    others: str = ""
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class TrialResult:
         cause: why it failed, as "object, phase: trigger"; None if it did not.
         cause_kind: one word for the trigger, by which the report counts.
         virtual_user: whose trial it was, from 0; None for a person, and in runs before version 0.3.
+        day, position: of the EMG that was played; None if not known, or if the arm took several.
     """
 
     recording: str
@@ -74,6 +77,8 @@ class TrialResult:
     cause: str | None = None
     cause_kind: str | None = None
     virtual_user: int | None = None
+    day: str | None = None
+    position: str | None = None
 
     def capped(self, time_limit_s: float) -> Self:
         """Fill in `capped_time_s`.
@@ -92,7 +97,8 @@ class TrialResult:
         named = {name: getattr(self, name) for name in COLUMNS}
         ending = {"capped_time_s": self.capped_time_s, "cause": self.cause}
         live = {"hand_followed": self.live.followed} if self.live else {}
-        return named | self.scores | ending | live | {"virtual_user": self.virtual_user}
+        played = {name: getattr(self, name) for name in ("virtual_user", "day", "position")}
+        return named | self.scores | ending | live | played
 
 
 @dataclass(frozen=True)

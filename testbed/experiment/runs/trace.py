@@ -21,7 +21,7 @@ from testbed.timing import TICK_S
 
 FORMAT = 1
 MAX_BYTES = 200_000_000
-_OPTIONAL = ("cursor", "heading", "decision", "activity", "tick_s")
+_OPTIONAL = ("cursor", "heading", "decision", "activity", "tick_s", "position")
 CARRIED_M = 0.0005  # An object that goes further in a tick is being carried.
 Words = NDArray[np.str_]
 _SIGNS = {Action.STOP: 0, Action.CLOSE: 1, Action.OPEN: -1}
@@ -46,6 +46,7 @@ class Trace:
         heading: (rows,) the forearm's, which completes `pose`; empty if it stayed ahead.
         decision, activity: (rows,) in words, the decoder's and the user's; empty in an older trace.
         tick_s: the time between two rows.
+        position: (rows,) the arm's, whose EMG was played; empty if the recording has none.
     """
 
     scheme: str
@@ -67,6 +68,7 @@ class Trace:
     decision: Words = field(default_factory=lambda: np.empty(0, str))
     activity: Words = field(default_factory=lambda: np.empty(0, str))
     tick_s: float = TICK_S
+    position: Words = field(default_factory=lambda: np.empty(0, str))
 
     @property
     def whole_pose(self) -> Floats:
@@ -141,6 +143,7 @@ class Tracer:
                 [p.centre_m + p.quaternion for p in world.props.values()] if world else (),
                 agent.decision.in_words(),
                 ", ".join(filter(None, self._env.activity)),
+                self._env.source.position,
             )
         )
 
@@ -181,6 +184,7 @@ class Tracer:
             decision=np.array(words[0]),
             activity=np.array(words[1]),
             tick_s=plant.tick_s,
+            position=np.array(words[2] if any(words[2]) else (), str),
         )
 
     def _index(self, name: str | None) -> int:

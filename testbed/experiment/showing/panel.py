@@ -84,7 +84,8 @@ class Panel:
             return self.ending, 18, RIGHT if self.ending == "completed" else WRONG
         if alarm := self.alarm(row):
             return alarm, 18, WRONG
-        return self.trace.activity[row] if self.trace.activity.size else "", 18, INK
+        words = (*self.trace.activity[row : row + 1], *self.trace.position[row : row + 1])
+        return "; arm: ".join(words).lstrip("; "), 18, INK
 
     def _draw_history(self, pen: ImageDraw.ImageDraw, at: float, left: int, right: int) -> None:
         """The last `SPAN_S` scroll by, up to the present values at the right."""

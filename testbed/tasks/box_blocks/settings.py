@@ -18,6 +18,7 @@ class BlockSettings(TaskSettings):
 
     measure = Measure(BLOCKS_PER_MINUTE, "Blocks per minute", True, "moves more blocks")
     keeps_other_movements = False
+    moves_arm = True
 
     kind: str = "box_blocks"
     grip: GripName = "tripod"

@@ -21,6 +21,8 @@ def _listed(given: Any) -> Any:
 
 
 class PickPlaceSettings(TaskSettings):
+    moves_arm = True
+
     kind: str = "pick_place"
     objects: dict[str, ObjectSettings]
     leave_out: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()

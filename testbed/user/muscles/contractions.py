@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Self
 
 import numpy as np
 
@@ -127,7 +128,7 @@ class Contractions:
         tick_s: float,
     ) -> None:
         self._recording, self._profile, self._tick_s = held_out, profile, tick_s
-        self._rest, self._baseline, self._spread = rest, rest.baseline, spread
+        self.rest, self._baseline, self._spread = rest, rest.baseline, spread
         self._rising, self._falling, self._switching = (
             1 - math.exp(-tick_s / max(time_s, 1e-9))
             for time_s in (profile.activation_s, profile.relaxation_s, profile.switching_s)
@@ -148,8 +149,17 @@ class Contractions:
         self._streams = Streams(rng)
         self._active: dict[str, _Contraction] = {}
 
-    def add(self, intent: Intent, emg: Floats, imu: Floats | None) -> tuple[Floats, Floats | None]:
+    def take_over(self, other: Self) -> None:
+        """Go on with the contractions that are under way in another position."""
+        self._active = {}
+        for part, theirs in other._active.items():
+            one = self._begin(part)
+            one.activation, one.effort = theirs.activation, theirs.effort
+            one.pattern, one.sustained = theirs.pattern, theirs.sustained
+
+    def read(self, intent: Intent, count: int) -> tuple[Floats, Floats | None]:
         """A tick of rest, less its baseline, with the intent's contractions on top."""
+        emg, imu = self.rest.read(count)
         efforts = self._follow(intent) if intent.movement != REST else {}
         if not self._active:
             return emg, imu
@@ -160,12 +170,12 @@ class Contractions:
             one.activation += change * (self._switching if one.sustained else tracking)
             if part not in efforts and one.activation < RELAXED:
                 del self._active[part]
-            samples, scale = self._play(one, len(emg))
+            samples, scale = self._play(one, count)
             played.append(samples)
             power += scale**2
             if imu is not None and self._recording.imu is not None and one.activation > leading:
                 imu, leading = (
-                    self._recording.imu[one.at - len(emg) : one.at].astype(float),
+                    self._recording.imu[one.at - count : one.at].astype(float),
                     one.activation,
                 )
         # A scaled contraction brings its share of the resting noise. Rest makes up what is missing.
@@ -196,7 +206,7 @@ class Contractions:
             raise InputError(f"{recording.name}, held-out repetitions: {problem}")
         if part not in self._indices:
             span = math.ceil(self._tick_s * recording.rate_hz)
-            self._indices[part] = LevelIndex(recording, self._takes[part], self._rest, span)
+            self._indices[part] = LevelIndex(recording, self._takes[part], self.rest, span)
         noise = slow_noise(rng, 1 + recording.channels, self._profile.noise_s / self._tick_s)
         return self._active.setdefault(part, _Contraction(self._indices[part], noise, rng))
 

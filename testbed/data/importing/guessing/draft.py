@@ -24,6 +24,7 @@ _HEAD = (
 )
 _RATE = "rate_hz:  # FILL IN: EMG samples per second, such as 1000"
 _ENVELOPE = "envelope: false  # CHECK: true if the EMG is already rectified and smoothed"
+_POSES = "# positions: {1: near, 2: reach, 3: palm-down, 4: raised}  # CHECK: which pose each is"
 _ASKED = {
     "event_s": "how many seconds a movement lasts after its pulse",
     "event_shift_s": "seconds from the markers' clock to the EMG's",
@@ -99,13 +100,17 @@ def draft_manifest(
     def remark(key: str) -> str:
         return f"  # CHECK: {_comment(found.guesses[key])}" if key in found.guesses else ""
 
-    lines = list(_pattern_lines(pattern)) if pattern else []
+    lines = list(pattern_lines(pattern)) if pattern else []
     rate_hz = found.rate_hz or rate_hz
     lines.append(f"rate_hz: {rate_hz:.10g}{remark('rate_hz')}" if rate_hz else _RATE)
     for role in _ROLES:
         columns = found.roles[role]
         if columns and (role != "time" or len(columns) == 1):
             lines.append(f"{role}: {_selection(columns)}{remark(role)}")
+    for role, column in found.offers.items():
+        lines.append(f"{role}: {_quoted(column.reference)}  # CHECK: by its name")
+    if "position" in found.offers:
+        lines.append(_POSES)
     if not found.roles["emg"]:
         lines.append("emg:  # FILL IN: its columns, such as 1-8")
     lines += [f"{m.key}:  # FILL IN: {_ASKED[m.key]}" for m in found.missing if m.key in _ASKED]
@@ -122,10 +127,12 @@ def _has_guess(found: Interpretation, key: str, given: Mapping[str, object]) -> 
     return key not in given and key in ("label", "repetition")
 
 
-def _pattern_lines(pattern: FilePattern) -> Iterator[str]:
+def pattern_lines(pattern: FilePattern) -> Iterator[str]:
     yield "# CHECK: the fields above are guessed from the files' names."
     for field in next(iter(pattern.files.values())):
         yield f"#   {{{field}}} is {_comment(listed(pattern.values(field)))}"
+    if pattern.values("position"):
+        yield _POSES
     if pattern.others:
         yield f"# CHECK: {_comment(pattern.left_out)}"
     if tests := [part for part in pattern.values("part") if part.lower().startswith("test")]:

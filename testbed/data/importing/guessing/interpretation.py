@@ -22,8 +22,9 @@ class Missing:
 @dataclass
 class Interpretation:
     """Attributes:
-    roles: the columns of "emg", "imu", "glove", "label", "repetition", "subject" and "time".
+    roles: the columns of each kind that is used, such as "emg" or "label".
     label: one for each row, made from the label's columns. `events` stand in where there is none.
+    offers: columns that are named like a day or a position, and are not used.
     guesses: by a manifest's key, the reason for what the file does not state.
     stamps_s: the time of each row, for the streams that have stamps.
     movements: each label in the file, with its movement; None for an unexplained number.
@@ -33,6 +34,7 @@ class Interpretation:
     roles: dict[Kind, list[Column]] = field(default_factory=dict)
     label: Column | None = None
     events: list[Event] = field(default_factory=list)
+    offers: dict[Kind, Column] = field(default_factory=dict)
     guesses: dict[str, str] = field(default_factory=dict)
     rate_hz: float | None = None
     stamps_s: dict[Stream, Floats] = field(default_factory=dict)

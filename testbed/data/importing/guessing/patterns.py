@@ -9,9 +9,10 @@ from itertools import islice
 from pathlib import Path
 
 from testbed.data.advice import listed
-from testbed.data.importing.vocabulary import movement_of
+from testbed.data.importing.manifest import CONDITIONS
+from testbed.data.importing.vocabulary import movement_of, names_condition
 from testbed.data.limits import MAX_FILES
-from testbed.data.recording import GRIP_MOVEMENTS
+from testbed.data.recording import GRIP_MOVEMENTS, POSES
 
 _MAX_DEPTH = 4
 # Numbers and words; an underscore may part two words, or lie within a name.
@@ -20,7 +21,7 @@ _WORDS_BEFORE = {
     "subject": "s|sub|subj|subject|p|participant|user|person",
     "repetition": "r|rep|repetition|t|trial|take|run",
     "label": "c|class|g|gesture|label|m|mov|movement|motion|grip",
-    "part": "day|session|ses|sess|block",
+    "part": "block",
 }
 _PARTS = {"train", "training", "test", "testing", "validation"}
 _OTHER_SIGNALS = {"imu", "acc", "glove"}
@@ -46,13 +47,17 @@ class FilePattern:
         names = listed([f"{path.parent.name}/{path.name}" for path in self.others], 3)
         return f"{len(self.others)} file(s) do not fit the pattern, and are left out: {names}"
 
+    @property
+    def has_conditions(self) -> bool:
+        return any(map(self.values, CONDITIONS))
+
     def values(self, field: str) -> list[str]:
         found = {fields[field] for fields in self.files.values() if field in fields}
         return sorted(found, key=lambda value: value.zfill(12) if value.isdecimal() else value)
 
 
 def guess_pattern(folder: Path, holds_signals: Callable[[Path], bool]) -> FilePattern | None:
-    """The pattern that fits the most files, if it seems to hold a label that comes repeatedly."""
+    """The pattern that fits the most files, if it has days, positions or a repeated label."""
     paths = sorted(islice(filter(holds_signals, _files(folder, _MAX_DEPTH)), MAX_FILES))
     families = [family for pieces in _PIECES for family in _families(folder, paths, pieces)]
     if not families:
@@ -60,7 +65,8 @@ def guess_pattern(folder: Path, holds_signals: Callable[[Path], bool]) -> FilePa
     family = max(families, key=lambda each: (_is_emg(each), len(each)))
     places = list(zip(*family.values(), strict=True))
     fields = _fields(places)
-    if "label" not in fields.values() or not {"repetition", "part"} & {*fields.values()}:
+    named = {*fields.values()}
+    if not (named & {*CONDITIONS} or ("label" in named and named & {"repetition", "part"})):
         return None
     template = "".join(
         f"{{{fields[index]}}}" if index in fields else "*" if len({*values}) > 1 else values[0]
@@ -149,6 +155,8 @@ def _evident_field(places: Sequence[tuple[str, ...]], index: int) -> str | None:
     if not all(value.isdecimal() for value in values):
         if values & _PARTS:
             return "part"
+        if values <= {*POSES} or (index > 1 and names_condition(places[index - 2][0], "position")):
+            return "position"
         return "label" if any(movement_of(value) in GRIP_MOVEMENTS for value in values) else None
     after = "".join(place[0] for place in places[index + 1 : index + 3]).lower()
     if after == "p" or after.startswith("%"):
@@ -156,4 +164,7 @@ def _evident_field(places: Sequence[tuple[str, ...]], index: int) -> str | None:
     if index < 2 or (after[1:].isdecimal() and places[index - 1][0]):
         return None  # In gesture_0_7, the word does not say which number is the gesture.
     before = places[index - 2][0].lower()
+    for kind in CONDITIONS:
+        if names_condition(before.rpartition("_")[2], kind):
+            return kind
     return next((f for f, words in _WORDS_BEFORE.items() if re.fullmatch(words, before)), None)

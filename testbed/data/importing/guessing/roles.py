@@ -7,12 +7,12 @@ from testbed.data.importing.glove import SENSOR_COUNTS
 from testbed.data.importing.guessing.interpretation import Interpretation
 from testbed.data.importing.guessing.labelling import are_lines, find_labels
 from testbed.data.importing.guessing.rates import check_one_rate, find_rate
-from testbed.data.importing.manifest import Manifest
+from testbed.data.importing.manifest import CONDITIONS, Manifest
 from testbed.data.importing.time_stamps import usual_step
-from testbed.data.importing.vocabulary import is_other_quantity, is_other_unit
+from testbed.data.importing.vocabulary import is_other_quantity, is_other_unit, names_condition
 from testbed.data.movements import DIGITS
 
-_WORDED: tuple[Kind, ...] = ("label", "repetition", "subject")
+_WORDED: tuple[Kind, ...] = ("label", "repetition", "subject", *CONDITIONS)
 _ROLES: tuple[Kind, ...] = ("time", *_WORDED, "imu", "glove", "emg")
 _CORRECTED = ("restimulus", "rerepetition")  # NinaPro's, which follow the muscles.
 _TOO_SHORT = 0.01  # Of the longest variable: a list of settings, and no signal.
@@ -31,6 +31,14 @@ def interpret(contents: Contents, manifest: Manifest | None = None) -> Interpret
         if role not in found.roles:
             named = [column for column, kind in free.items() if kind == role]
             found.roles[role] = [c for c in named if not c.texts or role in _WORDED]
+    # They count only where a manifest names them, so that an older one means what it did.
+    for role in CONDITIONS:
+        alike = (c for c in free if names_condition(c.name, role) and (c.texts or c.holds()))
+        if getattr(manifest, role) is None and (column := next(alike, None)):
+            found.offers[role], free[column] = column, "other"
+            found.notes.append(
+                f"to use column {column.name}, add `{role}: {column.reference}` to a manifest"
+            )
     unknown = [column for column, kind in free.items() if kind == "unknown"]
     others = [column for column, kind in free.items() if kind == "other"]
     markers = [column for column, kind in free.items() if kind == "marker"]
@@ -139,7 +147,7 @@ def _note_other_quantities(found: Interpretation, unused: list[Column]) -> None:
 
 def _check_roles(found: Interpretation, manifest: Manifest, columns: list[Column]) -> None:
     roles = found.roles
-    for role in ("label", "repetition"):
+    for role in ("label", "repetition", *CONDITIONS):
         if corrected := [c for c in roles[role] if c.name.lower() in _CORRECTED]:
             roles[role] = corrected
         if len(roles[role]) > 1 and not (role == "label" and are_lines(roles[role])):
