@@ -4,7 +4,7 @@ format: 1
 description: Move a bottle, a card and a CD by 50 cm each, then press the space bar.
 
 recordings: synthetic  # or files, folders and names from `testbed data list`
-trials: 4              # for each recording and decoder: a first look. A test needs 8 or more.
+trials: 6              # for each recording and decoder: a first look. A test needs 8 or more.
 seed: 0
 user: trained          # or novice, rigid
 

@@ -36,7 +36,6 @@ RANGES = {
     "start_beyond": (0.7, 1.1),
     "pause_s": (0.2, 0.6),
     "activation_s": (0.08, 0.3),
-    "relaxation_s": (0.08, 0.3),
     "pattern_noise": (1.4, 2.8),
 }
 # Each mechanism, and the values that switch it off.
@@ -46,8 +45,7 @@ MECHANISMS = {
     "the pause between contractions": {"pause_s": 0.05},
     "practice": {"practice_s": 0},
     "shunning unreliable efforts": {"reliability": 0},
-    "lag of activation": {"activation_s": 0, "relaxation_s": 0},
-    "noise on the effort": {"effort_noise": 0},
+    "lag of activation": {"activation_s": 0},
     "noise on the pattern": {"pattern_noise": 0},
 }
 TRIALS = 16

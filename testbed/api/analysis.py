@@ -11,7 +11,7 @@ from testbed.config.document import Document
 from testbed.decoders.action.outputs import ALL_ORDERS
 from testbed.decoders.action.settings import ActionSettings
 from testbed.decoders.pipeline.classifiers import ClassifierChoice
-from testbed.emg import FEATURES
+from testbed.emg.features import FEATURES, with_sets_spelt_out
 from testbed.errors import InputError, unknown_name
 from testbed.experiment import Scenario, load_plan
 from testbed.experiment.analysis import chains, classifiers, selection
@@ -92,7 +92,8 @@ def analyze(
 
 
 def _features(given: Sequence[str]) -> list[str]:
-    names = list(dict.fromkeys(name.strip().lower() for name in given or FEATURES))
+    asked = [name.strip().lower() for name in given or FEATURES]
+    names = list(dict.fromkeys(with_sets_spelt_out(asked)))
     for name in names:
         if name not in FEATURES:
             raise InputError(f"--feature: {unknown_name('feature', name, FEATURES)}")

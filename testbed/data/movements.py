@@ -9,6 +9,7 @@ Any other name, such as `wrist-flexion`, is a movement that asks nothing of this
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 __all__ = [
     "CO_CONTRACTION",
@@ -44,16 +45,19 @@ _ACTIONS: dict[str, Actions] = {
 }
 
 
+@lru_cache(maxsize=1024)
 def without_effort(movement: str) -> str:
     return movement if effort_of(movement) is None else movement.rpartition("@")[0]
 
 
+@lru_cache(maxsize=1024)
 def effort_of(movement: str) -> float | None:
     """The share of maximal effort, from 0 to 1, where the name gives one."""
     _, at, percent = movement.rpartition("@")
     return min(int(percent), 100) / 100 if at and percent.isdecimal() else None
 
 
+@lru_cache(maxsize=1024)
 def parts_of(movement: str) -> tuple[str, ...]:
     return tuple(without_effort(movement).split("+"))
 

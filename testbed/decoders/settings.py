@@ -8,9 +8,9 @@ from pydantic import Field, field_validator
 from testbed.config import Settings, one_of
 from testbed.config.settings import split_words
 from testbed.decoders.base import Decoder
-from testbed.emg import FEATURES
+from testbed.emg.features import FEATURE_SETS, FEATURES, with_sets_spelt_out
 
-FeatureName = Annotated[str, one_of("feature", FEATURES)]
+FeatureName = Annotated[str, one_of("feature", (*FEATURES, *FEATURE_SETS))]
 
 StepSize = Annotated[float, Field(ge=0.002, le=1)]
 
@@ -102,7 +102,7 @@ class _FeatureSettings(Settings):
     def _check_features(cls, names: tuple[str, ...]) -> tuple[str, ...]:
         if not names:
             raise ValueError(f"name at least one of: {', '.join(FEATURES)}.")
-        return tuple(dict.fromkeys(names))
+        return tuple(dict.fromkeys(with_sets_spelt_out(names)))
 
 
 class FrontEndSettings(FilterSettings, _FeatureSettings):

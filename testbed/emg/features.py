@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from testbed.arrays import Floats, Ints
-from testbed.emg.row_arithmetic import padded_differences, row_counts, row_sums
+from testbed.emg import loops
 from testbed.errors import InputError, unknown_name
 
 MIN_SAMPLES = 3
@@ -17,8 +17,6 @@ AR_ORDER = 4
 HIST_EDGES_SD = (-1.8, -0.6, 0.6, 1.8)  # Five equal bins over three standard deviations each way.
 BLOCK_VALUES = 32_768  # A block and its intermediates stay in the processor's cache.
 FLOOR = 1e-40  # Far below any real signal's power; keeps the logs and ratios of silence finite.
-
-_LAGS = np.abs(np.subtract.outer(np.arange(AR_ORDER), np.arange(AR_ORDER)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +33,10 @@ class Thresholds:
     zc: float | Floats = 0.0
     ssc: float | Floats = 0.0
 
+    @cached_property
+    def _of_steps(self) -> Floats:
+        return np.array(self.wamp, float).ravel()
+
 
 class _Block:
     """Windows (windows, channels, samples), with what several features need worked out once."""
@@ -43,49 +45,26 @@ class _Block:
         self.x = x
         self.n = x.shape[-1]
         self.thresholds = thresholds
-
-    @cached_property
-    def padded_step(self) -> Floats:
-        return padded_differences(self.x)
+        self._moments: Floats | None = None
 
     @cached_property
     def step(self) -> Floats:
-        return self.padded_step[..., :-1]
+        return loops.differences(self.x)
 
     @cached_property
     def bend(self) -> Floats:
-        return padded_differences(self.padded_step)[..., :-2]
-
-    @cached_property
-    def step_size(self) -> Floats:
-        return np.abs(self.padded_step)[..., :-1]
-
-    @cached_property
-    def length(self) -> Any:
-        return row_sums(self.step_size)
-
-    @cached_property
-    def area(self) -> Any:
-        return row_sums(np.abs(self.x))
+        return loops.differences(self.step)
 
     @cached_property
     def energy(self) -> Any:
         return np.vecdot(self.x, self.x)
 
-    @cached_property
-    def centred(self) -> Floats:
-        # Taking off the first sample leaves a flat window exactly zero; its mean alone may not.
-        centred = self.x - self.x[..., :1]
-        centred -= (row_sums(centred) / self.n)[..., None]
-        return centred
-
-    @cached_property
-    def squared(self) -> Floats:
-        return np.square(self.centred)
-
-    @cached_property
-    def variance(self) -> Any:
-        return np.vecdot(self.centred, self.centred) / self.n
+    @property
+    def moments(self) -> Floats:
+        """Kept by hand: `cached_property` takes longer than they do."""
+        if self._moments is None:
+            self._moments = loops.moments(self.x)
+        return self._moments
 
     @cached_property
     def descriptors(self) -> Any:
@@ -100,7 +79,7 @@ class _Block:
             m0 - m4,
             m0 / np.sqrt(np.abs((m0 - m2) * (m0 - m4)) + FLOOR),
             m2 / np.sqrt(m0 * m4 + FLOOR),
-            self.length / (np.abs(self.bend).sum(-1) + FLOOR),
+            loops.lengths(self.x) / (np.abs(self.bend).sum(-1) + FLOOR),
         ]
         return np.log(np.abs(ratios) + FLOOR).swapaxes(0, 1)
 
@@ -109,13 +88,9 @@ def _per_channel(threshold: float | Floats) -> Floats:
     return np.asarray(threshold)[..., None]
 
 
-def _wamp(b: _Block) -> Any:
-    return row_counts(b.step_size > _per_channel(b.thresholds.wamp))
-
-
 def _zc(b: _Block) -> Any:
     crosses = b.x[..., 1:] * b.x[..., :-1] < 0
-    return (crosses & (b.step_size >= _per_channel(b.thresholds.zc))).sum(-1)
+    return (crosses & (np.abs(b.step) >= _per_channel(b.thresholds.zc))).sum(-1)
 
 
 def _ssc(b: _Block) -> Any:
@@ -123,40 +98,41 @@ def _ssc(b: _Block) -> Any:
 
 
 def _kurt(b: _Block) -> Any:
-    return np.vecdot(b.squared, b.squared) / (b.n * (b.variance + FLOOR) ** 2)
+    return b.moments[2] / (b.moments[0] + FLOOR) ** 2
 
 
 def _skew(b: _Block) -> Any:
-    return np.vecdot(b.squared, b.centred) / (b.n * (b.variance + FLOOR) ** 1.5)
+    return b.moments[1] / (b.moments[0] + FLOOR) ** 1.5
 
 
-def _ar(b: _Block) -> Any:
-    """Yule-Walker, as the coefficients after the leading 1 of the polynomial."""
-    correlation = np.empty((*b.x.shape[:2], AR_ORDER + 1))
-    correlation[..., 0] = b.energy + FLOOR
-    for lag in range(1, AR_ORDER + 1):
-        np.vecdot(b.x[..., lag:], b.x[..., :-lag], out=correlation[..., lag])
-    return -np.linalg.solve(correlation.take(_LAGS, -1), correlation[..., 1:, None])
+def _ls(b: _Block) -> Any:
+    """The second L-moment: half the mean distance between two samples."""
+    return np.sort(b.x) @ np.arange(1.0 - b.n, b.n, 2) / (b.n * (b.n - 1))
+
+
+def _msr(b: _Block) -> Any:
+    """The size of the mean of the complex square roots."""
+    roots = np.sqrt(np.abs(b.x))
+    return np.hypot(np.vecdot(roots, b.x > 0), np.vecdot(roots, b.x < 0)) / b.n
 
 
 def _hist(b: _Block) -> Any:
-    spread = np.sqrt(b.variance + FLOOR)[..., None]
+    spread = np.sqrt(b.moments[0] + FLOOR)[..., None]
+    shifted = b.x - b.x[..., :1]  # As in `loops.moments`.
+    centred = shifted - shifted.mean(-1, keepdims=True)
     below = np.zeros((*b.x.shape[:2], len(HIST_EDGES_SD) + 2))
     below[..., -1] = b.n
     for index, edge in enumerate(HIST_EDGES_SD, 1):
-        below[..., index] = (b.centred < edge * spread).sum(-1)
+        below[..., index] = (centred < edge * spread).sum(-1)
     return below[..., 1:] - below[..., :-1]
 
 
 def _hjorth(b: _Block) -> Any:
-    # The sum of a row of differences is its last value less its first.
-    step = b.padded_step - (b.x[..., -1:] - b.x[..., :1]) / (b.n - 1)
-    step_variance = np.vecdot(step[..., :-1], step[..., :-1]) / (b.n - 1)
-    mean_bend = (b.step[..., -1] - b.step[..., 0]) / (b.n - 2)
-    bend_variance = np.maximum(np.vecdot(b.bend, b.bend) / (b.n - 2) - mean_bend**2, 0)
-    mobility = np.sqrt(step_variance / (b.variance + FLOOR))
-    complexity = np.sqrt(bend_variance * b.variance) / (step_variance + FLOOR)
-    return np.concatenate((b.variance, mobility, complexity), axis=1)
+    step = loops.differences(b.x)
+    variance, of_step = b.moments[0], loops.moments(step)[0]
+    mobility = np.sqrt(of_step / (variance + FLOOR))
+    complexity = np.sqrt(loops.moments(loops.differences(step))[0] * variance) / (of_step + FLOOR)
+    return np.concatenate((variance, mobility, complexity), 1)
 
 
 def _tdpsd(b: _Block) -> Any:
@@ -172,24 +148,28 @@ class _Feature(NamedTuple):
 
 
 _FEATURES = {
-    "mav": _Feature(lambda b: b.area / b.n),
+    "mav": _Feature(lambda b: loops.areas(b.x) / b.n),
     "rms": _Feature(lambda b: np.sqrt(b.energy / b.n)),
-    "iemg": _Feature(lambda b: b.area),
-    "var": _Feature(lambda b: b.variance),
-    "logvar": _Feature(lambda b: np.log(b.variance + FLOOR)),
-    "wl": _Feature(lambda b: b.length),
+    "iemg": _Feature(lambda b: loops.areas(b.x)),
+    "var": _Feature(lambda b: b.moments[0]),
+    "logvar": _Feature(lambda b: np.log(b.moments[0] + FLOOR)),
+    "wl": _Feature(lambda b: loops.lengths(b.x)),
     "zc": _Feature(_zc),
     "ssc": _Feature(_ssc),
-    "wamp": _Feature(_wamp),
+    "wamp": _Feature(lambda b: loops.steps_over(b.x, b.thresholds._of_steps)),
     "kurt": _Feature(_kurt),
     "skew": _Feature(_skew),
-    "ar": _Feature(_ar, AR_ORDER, by_channel=True),
+    "ar": _Feature(lambda b: loops.yule_walker(b.x, AR_ORDER, FLOOR), AR_ORDER, True),
     "hist": _Feature(_hist, len(HIST_EDGES_SD) + 1, by_channel=True),
     "hjorth": _Feature(_hjorth, 3),
     "tdpsd": _Feature(_tdpsd, 6),
     "tdpsd-plain": _Feature(lambda b: b.descriptors, 6),
+    "ls": _Feature(_ls),
+    "mfl": _Feature(lambda b: np.log10(loops.lengths(b.x) + FLOOR)),
+    "msr": _Feature(_msr),
 }
 FEATURES = tuple(_FEATURES)
+FEATURE_SETS = {"ls4": ("ls", "mfl", "msr", "wamp")}
 _DEFAULT_THRESHOLDS = Thresholds()
 
 
@@ -200,12 +180,13 @@ def extract_features(
 
     Args:
         windows: (windows, channels, samples).
-        names: some of `FEATURES`.
+        names: some of `FEATURES`; `ls4` stands for `ls`, `mfl`, `msr` and `wamp`.
         thresholds: for the features that count.
 
     Returns:
         (windows, features). Columns run feature by feature, in the order of `names`.
     """
+    names = with_sets_spelt_out(names)
     features = _look_up(names)
     given = np.asarray(windows)
     if given.ndim != 3 or given.shape[1] == 0 or given.shape[2] < MIN_SAMPLES:
@@ -214,13 +195,19 @@ def extract_features(
             f"with at least {MIN_SAMPLES} samples."
         )
     count, channels, samples = given.shape
+    np.broadcast_to(thresholds.wamp, channels)  # Refuses a wrong number of them.
     table = np.empty((count, channels * sum(feature.width for feature in features)))
     rows = max(1, BLOCK_VALUES // (channels * samples))
     for start in range(0, count, rows):
-        block = _Block(np.ascontiguousarray(given[start : start + rows], np.float64), thresholds)
-        columns = [feature.compute(block).reshape(len(block.x), -1) for feature in features]
-        np.concatenate(columns, axis=1, out=table[start : start + rows])
+        block = np.array(given[start : start + rows], np.float64, order="C")
+        table[start : start + rows] = features_of_block(block, names, thresholds)
     return table
+
+
+def features_of_block(windows: Floats, names: Sequence[str], thresholds: Thresholds) -> Floats:
+    """`extract_features` of a few contiguous windows, with no checks."""
+    block, count = _Block(windows, thresholds), len(windows)
+    return np.concatenate([_FEATURES[name].compute(block).reshape(count, -1) for name in names], 1)
 
 
 def feature_channels(names: Sequence[str], channels: int) -> Ints:
@@ -242,10 +229,15 @@ def feature_channels(names: Sequence[str], channels: int) -> Ints:
     )
 
 
+def with_sets_spelt_out(names: Sequence[str]) -> tuple[str, ...]:
+    listed = [names] if isinstance(names, str) else names
+    return tuple(own for name in listed for own in FEATURE_SETS.get(name, (name,)))
+
+
 def _look_up(names: Sequence[str]) -> list[_Feature]:
     if len(names) == 0:
         raise InputError(f"no features are named. Choose from: {', '.join(FEATURES)}.")
     try:
-        return [_FEATURES[name] for name in ([names] if isinstance(names, str) else names)]
+        return [_FEATURES[name] for name in with_sets_spelt_out(names)]
     except KeyError as error:
         raise InputError(unknown_name("feature", error.args[0], FEATURES)) from None

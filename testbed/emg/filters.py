@@ -1,21 +1,17 @@
 """Causal filters that keep their state between chunks."""
 
-from functools import lru_cache
-from importlib import import_module
-
 import numpy as np
 
 # `signal` takes a second, so it loads on first use. Limits on threads need SciPy's BLAS loaded.
 import scipy.linalg
 
 from testbed.arrays import Floats
+from testbed.emg.loops import run_sections
 from testbed.errors import InputError
 
 BAND_ORDER = 4
 # 5 Hz wide at 50 Hz: a narrower notch would still be ringing when the first window is read.
 NOTCH_QUALITY = 10.0
-# Up to here one matrix product is quicker than sosfilt, whose checks outweigh a tick's arithmetic.
-SHORT_CHUNK = 160
 
 
 def design_filter(
@@ -46,51 +42,30 @@ def design_filter(
 
 
 class CausalFilter:
-    """Second-order sections whose output, but for rounding, is the same however chunks are cut.
+    """Second-order sections whose output is the same however chunks are cut.
 
     It starts as if the first sample had always been there, so an offset makes no transient.
     """
 
     def __init__(self, sections: Floats) -> None:
-        import_module("scipy.signal")  # Now, and not in the first tick of a live loop.
-        self.sections = sections
+        self.sections = np.array(sections, np.float64, order="C")
         self._dc_gain = float(np.prod(sections[:, :3].sum(1) / sections[:, 3:].sum(1)))
-        self._key = np.asarray(sections, np.float64).tobytes()
         self.reset()
 
     def reset(self) -> None:
         self._first: Floats | None = None
-        self._state: Floats = np.empty(0)
 
     def __call__(self, chunk: Floats) -> Floats:
         """Filter the next (samples, channels)."""
-        chunk = np.asarray(chunk, dtype=np.float64)
+        chunk = np.ascontiguousarray(chunk, np.float64)
         if len(chunk) == 0 or len(self.sections) == 0:
             return chunk
         if self._first is None:
             self._first = chunk[0].copy()
-            self._state = np.zeros((2 * len(self.sections), chunk.shape[1]))
+            self._state = np.zeros((len(self.sections), 2, chunk.shape[1]))
+        if chunk.shape[1:] != self._first.shape:
+            raise ValueError(f"a chunk of shape {chunk.shape} follows {len(self._first)} channels")
         # Filtering the change since the first sample, rather than loading a steady state, keeps
         # a flat channel exactly flat and a large offset out of the rounding.
-        change = chunk - self._first
-        if len(chunk) <= SHORT_CHUNK:
-            both = _chunk_matrix(self._key, len(chunk)) @ np.concatenate((change, self._state))
-            change, self._state = both[: len(chunk)], both[len(chunk) :]
-        else:
-            change, self._state = _run(self.sections, change, self._state)
-        filtered: Floats = change + self._dc_gain * self._first
-        return filtered
-
-
-def _run(sections: Floats, chunk: Floats, state: Floats) -> tuple[Floats, Floats]:
-    """The output (samples, channels) and the next state (2 * sections, channels)."""
-    output, after = scipy.signal.sosfilt(sections, chunk, 0, state.reshape(len(sections), 2, -1))
-    return output, after.reshape(state.shape)
-
-
-@lru_cache(maxsize=128)
-def _chunk_matrix(packed_sections: bytes, samples: int) -> Floats:
-    """`_run` is linear, so this matrix takes a chunk above a state to an output above a state."""
-    sections = np.frombuffer(packed_sections).reshape(-1, 6).copy()
-    impulses = np.eye(samples + 2 * len(sections))
-    return np.concatenate(_run(sections, impulses[:samples], impulses[samples:]))
+        change = run_sections(self.sections, chunk, self._first, self._state)
+        return change + self._dc_gain * self._first if self._dc_gain else change

@@ -105,7 +105,8 @@ class Loop(gymnasium.Env[Observation, Floats]):
     def _observe(self, outcome: Outcome | None) -> tuple[Observation, dict[str, Any]]:
         observation = self.plant.feedback()
         emg, imu, info = self.source.read()
-        observation.update(emg=self._fitted(emg), samples=np.int64(min(len(emg), self._rows)))
+        observation["emg"] = self._fitted(emg)
+        observation["samples"] = np.int64(min(len(emg), self._rows))
         if imu is not None:
             observation["imu"] = self._fitted(imu)
         info["scores"], info["outcome"] = self._judge.scores, outcome and outcome.value

@@ -1,5 +1,6 @@
 """What the agent's action moves: a simulated hand, a real one, or a cursor."""
 
+import math
 import os
 import sys
 import time
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from testbed.arrays import Floats, Image
+from testbed.arrays import Floats, Image, clamp
 from testbed.errors import InputError
 from testbed.hand import DIGITS, Command, Feedback, HandSettings, Status
 from testbed.hand.commands import CommandStream
@@ -170,25 +171,27 @@ class Cursor(Plant):
 
     def __init__(self, task: TargetSettings) -> None:
         self._task, self.axes, self.tick_s = task, len(task.axes), task.tick_s
-        self._steps = task.speeds * task.tick_s
 
     def reset(self, scene: Target) -> None:
         self.target, self.path = scene, [scene.start]
+        steps = self._task.speeds * self.tick_s
+        self._axes = np.column_stack((scene.start, scene.low, scene.high, steps)).tolist()
 
     def step(self, action: Floats) -> None:
-        if action.shape != (self.axes,) or not np.isfinite(action).all():
+        if action.shape != (self.axes,) or not math.isfinite(sum(pushes := action.tolist())):
             raise InputError(
                 f"the action {action}. Give a number in [-1, 1] for each axis, as an Agent does "
                 "that was given the task."
             )
-        target, action = self.target, np.minimum(np.maximum(action, -1), 1)
-        position: Floats
-        if self._task.control == "position":
-            ends = np.where(action > 0, target.high, target.low)
-            position = target.start + np.abs(action) * (ends - target.start)
-        else:
-            position = self.path[-1] + action * self._steps
-        self.path.append(np.minimum(np.maximum(position, target.low), target.high))
+        position = self.path[-1].tolist()
+        for axis, (start, low, high, step) in enumerate(self._axes):
+            push = clamp(pushes[axis], -1, 1)
+            if self._task.control == "position":
+                place = start + abs(push) * ((high if push > 0 else low) - start)
+            else:
+                place = position[axis] + push * step
+            position[axis] = clamp(place, low, high)
+        self.path.append(np.array(position, float))
 
     def sight(self) -> Sight:
         return Sight(self.path[-1])

@@ -118,7 +118,9 @@ class VirtualUser(Source):
         if not self.muscles:
             return
         recorded, user = self.muscles.positions, self._user
-        if len(recorded) > 1 and isinstance(sight, HandSight) and not user.practising:
+        if len(recorded) == 1:
+            self.position = recorded[0]
+        elif isinstance(sight, HandSight) and not user.practising:
             self.position = nearest_position(sight.pose, recorded, self.position)
         else:
             self.position = recorded[self._ticks // user.ticks(POSITION_S) % len(recorded)]

@@ -69,11 +69,12 @@ class CommandStream:
 
     def __init__(self, max_pwm: int = MAX_PWM) -> None:
         self._max_pwm = max_pwm
-        self._signed_pwm = [0] * len(DIGITS)
+        self._signed_pwm, self._duties = [0] * len(DIGITS), [0.0] * len(DIGITS)
 
     def changes(self, duties: Floats) -> list[Command]:
-        commands = []
-        for digit, duty in enumerate(duties.tolist()):
+        commands: list[Command] = []
+        before, self._duties = self._duties, duties.tolist()
+        for digit, duty in enumerate(self._duties if self._duties != before else ()):
             # Written so that NaN stops the digit.
             strong_enough = abs(duty) * MAX_PWM >= MIN_PWM - 0.5
             pwm = round(min(abs(duty) * MAX_PWM, self._max_pwm)) if strong_enough else 0

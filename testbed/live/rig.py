@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from testbed.arrays import Floats
+from testbed.compiled import load_loops
 from testbed.errors import DeviceError
 from testbed.hand import Command, Feedback
 from testbed.live.clock import TickClock
@@ -61,6 +62,7 @@ class Rig:
         self._start_records()
 
     def begin(self) -> None:
+        load_loops()
         self._start_records()  # Homing may fail, and the report must not be the last trial's.
         if self.hand:
             with self._watching():

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from testbed.arrays import Floats
+from testbed.arrays import Floats, clamp
 from testbed.hand import DIGITS, MAX_PWM, Action, Command, Feedback, Status
 from testbed.hand.commands import STOP_ALL
 from testbed.hand.model import HandModel
@@ -15,6 +15,7 @@ FREE_CURRENT = 0.15  # Of the stall current at the same PWM.
 
 _RUNNING = {Action.CLOSE: Status.CLOSING, Action.OPEN: Status.OPENING}
 _STALLED = {Status.CLOSING: Status.STALLED_CLOSING, Status.OPENING: Status.STALLED_OPENING}
+_STILL = (0,) * len(DIGITS)
 DIRECTION = {Status.CLOSING: 1, Status.OPENING: -1}
 
 
@@ -32,11 +33,11 @@ class Motors:
         self._current = [0] * len(DIGITS)
         self._duty = [0.0] * len(DIGITS)
         self.closure: Floats = np.zeros(len(DIGITS))
-        self.directions = (0,) * len(DIGITS)
+        self.directions = _STILL
 
     @property
     def running(self) -> bool:
-        return any(status in DIRECTION for status in self._status)
+        return not DIRECTION.keys().isdisjoint(self._status)
 
     def send(self, commands: Sequence[Command]) -> None:
         for command in commands:
@@ -60,27 +61,27 @@ class Motors:
         """The closure after one more tick, if nothing is in the way."""
         if not self.running:
             return self.closure
-        steps = [
-            DIRECTION.get(status, 0) * duty * TICK_S / motor.travel_s
-            for status, duty, motor in zip(self._status, self._duty, self._motors, strict=True)
-        ]
-        closure: Floats = np.minimum(np.maximum(self.closure + steps, 0), 1)
-        return closure
+        closure = self.closure.tolist()
+        for digit, status in enumerate(self._status):
+            step = DIRECTION.get(status, 0) * self._duty[digit] * TICK_S
+            closure[digit] = clamp(closure[digit] + step / self._motors[digit].travel_s, 0.0, 1.0)
+        return np.array(closure)
 
     def end_tick(self, closure: Floats, torques_nm: Sequence[float] = (0,) * len(DIGITS)) -> None:
         """Update the feedback, and cut off the motors that have stalled."""
         before, self.closure = self.closure, closure
-        self.directions = tuple(DIRECTION.get(status, 0) for status in self._status)
-        for digit, status in enumerate(self._status):
-            load = 0.0
-            if status in DIRECTION:
+        self.directions, self._current = _STILL, [0] * len(DIGITS)
+        if not self.running:
+            return
+        self.directions = tuple([DIRECTION.get(status, 0) for status in self._status])
+        for digit, change in enumerate((closure - before).tolist()):
+            if direction := self.directions[digit]:
                 motor, duty = self._motors[digit], self._duty[digit]
-                progress = (self.closure[digit] - before[digit]) * DIRECTION[status]
                 load = max(FREE_CURRENT * duty, abs(torques_nm[digit]) / motor.stall_torque_nm)
-                if progress < STALL_SPEED * duty * TICK_S / motor.travel_s:
-                    self._status[digit], load = _STALLED[status], duty
+                if change * direction < STALL_SPEED * duty * TICK_S / motor.travel_s:
+                    self._status[digit], load = _STALLED[self._status[digit]], duty
                     self._hold(digit)
-            self._current[digit] = round(load * self.model.stall_current_counts)
+                self._current[digit] = round(load * self.model.stall_current_counts)
 
     def _drive(self, digit: int) -> None:
         """For a hand with physics: the motor begins to run."""

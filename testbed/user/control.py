@@ -1,14 +1,16 @@
 """From an error to a movement and an effort, for a cursor and for digits alike."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
+from operator import truediv
 from typing import Any
 
 import numpy as np
 
-from testbed.arrays import Floats
+from testbed.arrays import Floats, clamp
 from testbed.data.movements import parts_of
 from testbed.data.recording import REST
 from testbed.user.core import User
@@ -47,6 +49,7 @@ class VelocityControl:
     ) -> None:
         self.user, self._profile, self._model = user, user.profile, user.memory.forward_model
         self._limits, self._gains, self._grades = limits, gains, grades
+        self._travels, self._speeds = gains * user.tick_s, gains.tolist()
         self._names, self._directions = [*directions], np.array([*directions.values()], float)
         # The axis by which each movement is watched, and which way that goes.
         self._axes = [int(np.abs(way).argmax()) for way in directions.values()]
@@ -54,27 +57,27 @@ class VelocityControl:
         self._curves = [
             self._model.curves.setdefault(name, ResponseCurve(user.profile)) for name in directions
         ]
-        self._blur = user.profile.sight_noise * (limits[1] - limits[0])
-        self._noise = slow_noise(user.rng, len(gains), user.profile.noise_s / user.tick_s)
+        blur = user.profile.sight_noise * (limits[1] - limits[0])
+        self._noise = slow_noise(user.rng, blur, user.profile.noise_s / user.tick_s)
         # Its latest commands, and the responses that it expected of them: the newest first.
         length = user.reaction_ticks + user.ticks(LONGEST_LAG_S) + 1
         self._commands: deque[Efforts] = deque([{}] * length, maxlen=length)
         self._expected = np.zeros((length, len(gains)))
         self._start = self._last_seen = user.seen.position
-        self._lag_ticks, self._haste = self._model.lag_ticks, 1.0
+        self._unseen_ticks, self._haste = user.reaction_ticks + self._model.lag_ticks, 1.0
+        self._allowances = np.full(length, user.profile.prediction)
+        self._allowances[0] += self._model.run_on_ticks
+        self._released: Floats | None = None
 
     def keep_on(self, centre: Floats, tolerance: Floats) -> Steps[None]:
         """Work on the axis that will take longest, or on two if they go together. An axis whose
         tolerance is infinite is left alone.
         """
-        counts, tolerances = np.isfinite(tolerance), tolerance.tolist()
+        tolerances, sustained = tolerance.tolist(), self.holds_places or not self._grades
         while True:
-            gaps = self._watch(centre) * counts
-            efforts = self._command(self._wanted(gaps.tolist(), tolerances))
-            name = "+".join(self._names[movement] for movement in efforts) or REST
-            self.user.intent = Intent(
-                name, self._strengths(efforts), sustained=self.holds_places or not self._grades
-            )
+            efforts = self._command(self._wanted(self._watch(centre).tolist(), tolerances))
+            name = "+".join([self._names[movement] for movement in efforts]) or REST
+            self.user.intent = Intent(name, self._strengths(efforts), None, sustained)
             yield
 
     def move(self, name: str, axis: int, end: Floats, strayed: Callable[[], bool]) -> Steps[None]:
@@ -104,7 +107,7 @@ class VelocityControl:
                 user.note_answer()
                 best, stuck = travel, 0
         user.relax()
-        for _ in range(user.reaction_ticks + self._lag_ticks + 1):
+        for _ in range(self._unseen_ticks + 1):
             self._command({})
             yield
             self._watch(end)
@@ -122,24 +125,30 @@ class VelocityControl:
 
     def _wanted(self, gaps: list[float], tolerances: list[float]) -> dict[int, float]:
         """The response that it wants of each movement."""
-        profile, times_s = self._profile, {}
-        unseen = np.any(self._expected[: self.user.reaction_ticks + self._lag_ticks], axis=0)
+        profile, held, speeds, times_s = self._profile, self._commands[0], self._speeds, {}
+        if not (self._grades or held) and math.hypot(*map(truediv, gaps, tolerances)) < 1:
+            return {}  # Its smallest step could well take it out again.
         for movement, axis in enumerate(self._axes):
-            is_held = movement in self._commands[0]
-            if unseen[axis] and not is_held:  # It waits to see what its last move did.
+            if (gap := self._signs[movement] * gaps[axis]) <= 0 or tolerances[axis] == math.inf:
                 continue
-            margin = 0 if is_held else profile.start_beyond * tolerances[axis]
-            if (gap := self._signs[movement] * gaps[axis]) > margin:
-                top_speed = max(*self._curves[movement].means, 1e-3) * self._gains[axis]
-                times_s[movement] = gap / top_speed * (profile.switch_ratio if is_held else 1)
-        slowest = sorted(times_s, key=times_s.__getitem__, reverse=True)[:2]
-        pair, is_curious = self._pair(slowest), self.user.practising
-        if len(pair) == 2 and not self._model.go_together(pair, is_curious):
-            del slowest[1]
-        if self._commands[0].keys().isdisjoint(slowest) and not self.user.has_rested:
+            # Before a new move, it waits to see what its last one did.
+            if movement in held or (
+                gap > profile.start_beyond * tolerances[axis]
+                and not any(self._expected[: self._unseen_ticks, axis].tolist())
+            ):
+                top_speed = max(*self._curves[movement].means, 1e-3) * speeds[axis]
+                times_s[movement] = (
+                    gap / top_speed * (profile.switch_ratio if movement in held else 1)
+                )
+        slowest = [*times_s]
+        if len(slowest) > 1:
+            slowest = sorted(times_s, key=times_s.__getitem__, reverse=True)[:2]
+            if not self._model.go_together(self._pair(slowest), self.user.practising):
+                del slowest[1]
+        if held.keys().isdisjoint(slowest) and not self.user.has_rested:
             return {}
-        rates = self._haste / profile.closing_s / self._gains
-        return {one: abs(gaps[self._axes[one]]) * rates[self._axes[one]] for one in slowest}
+        rate, axes = self._haste / profile.closing_s, self._axes
+        return {one: abs(gaps[axes[one]]) * (rate / speeds[axes[one]]) for one in slowest}
 
     def _pair(self, movements: Iterable[int]) -> frozenset[str]:
         return frozenset(self._names[movement] for movement in movements)
@@ -147,15 +156,20 @@ class VelocityControl:
     def _watch(self, centre: Floats) -> Floats:
         """Learn from what it sees. Returns the gaps that it expects to be left."""
         self._learn()
-        gaps = centre - self.user.seen.position + self._blur * next(self._noise)
-        return np.asarray(gaps - self._profile.prediction * self._unseen_travel())
+        gaps: Floats = centre - self._last_seen
+        gaps += next(self._noise)
+        gaps -= self._unseen_travel()
+        return gaps
 
     def _unseen_travel(self) -> Floats:
-        unseen = self._expected[: self.user.reaction_ticks + self._lag_ticks].sum(0)
-        return np.asarray(unseen * self._gains * self.user.tick_s)
+        """As much of it as the user allows for."""
+        unseen = self._unseen_ticks
+        travel: Floats = self._allowances[:unseen].dot(self._expected[:unseen]) * self._travels
+        return travel
 
     def _response(self, seen: Floats) -> Floats:
-        return np.asarray((seen - self._last_seen) / (self._gains * self.user.tick_s))
+        response: Floats = (seen - self._last_seen) / self._travels
+        return response
 
     def _effort_for(self, movement: int, response: float) -> tuple[float, float]:
         curve = self._curves[movement]
@@ -174,7 +188,7 @@ class VelocityControl:
         return efforts
 
     def _strengths(self, efforts: Efforts) -> tuple[float, ...]:
-        return tuple(effort / USUAL_EFFORT for effort in efforts.values() if self._grades)
+        return tuple([effort / USUAL_EFFORT for effort in efforts.values() if self._grades])
 
     def _learn(self) -> None:
         """From what it sees now, of the command that this answers."""
@@ -182,20 +196,38 @@ class VelocityControl:
         response, self._last_seen = self._response(seen), seen
         if user.practising:
             self._model.learn_lag(self._expected[late:], response)
-            self._lag_ticks = self._model.lag_ticks
-        due = late + self._lag_ticks
-        efforts, expected = self._commands[due], self._expected[due]
-        axes, (low, high) = [self._axes[movement] for movement in efforts], self._limits
-        ends = [(high if self._signs[one] > 0 else low)[self._axes[one]] for one in efforts]
-        if any(seen[axis] == end for axis, end in zip(axes, ends, strict=True)):
-            return  # At an edge, it cannot tell what the effort would have done.
+            self._unseen_ticks = late + self._model.lag_ticks
+            if not self._grades:  # A graded move slows down before it ends.
+                self._learn_run_on(response)
+        efforts, signs, axes = self._commands[self._unseen_ticks], self._signs, self._axes
+        for one in efforts:
+            if seen[axes[one]] == self._limits[signs[one] > 0][axes[one]]:
+                return  # At an edge, it cannot tell what the effort would have done.
+        responses = response.tolist()
         if len(efforts) == 1 or self.holds_places:
-            for (movement, effort), axis in zip(efforts.items(), axes, strict=True):
-                along, power = self._signs[movement] * response[axis], response @ response
-                self._curves[movement].learn(effort, float(along), float(power), user.tick_s)
-        elif efforts and expected[axes].all():
-            kept = float((response[axes] / expected[axes]).min())
-            self._model.learn_pair(self._pair(efforts), kept, user.tick_s)
+            power = math.hypot(*responses) ** 2
+            for one, effort in efforts.items():
+                self._curves[one].learn(
+                    effort, signs[one] * responses[axes[one]], power, user.tick_s
+                )
+        elif efforts:
+            expected = self._expected[self._unseen_ticks].tolist()
+            if all(expected[axes[one]] for one in efforts):
+                kept = min(responses[axes[one]] / expected[axes[one]] for one in efforts)
+                self._model.learn_pair(self._pair(efforts), kept, user.tick_s)
+
+    def _learn_run_on(self, response: Floats) -> None:
+        """From the travel between the end of one contraction and the start of the next."""
+        model, due = self._model, self._unseen_ticks
+        if self._commands[due]:
+            self._released = None
+        elif due + 1 < len(self._commands) and self._commands[due + 1]:
+            last = self._expected[due + 1]
+            self._released = last / max(last.dot(last), 1e-3)
+            model.releases += 1
+        if self._released is not None:
+            model.ticks_run_on += float(response.dot(self._released))
+            self._allowances[0] = self._profile.prediction + model.run_on_ticks
 
 
 class PositionControl(VelocityControl):
@@ -209,18 +241,18 @@ class PositionControl(VelocityControl):
     holds_places = True
 
     def keep_on(self, centre: Floats, tolerance: Floats) -> Steps[None]:
-        self._aim = ((centre - self._start) / self._gains * np.isfinite(tolerance)).tolist()
+        self._aim = ((centre - self._start) / self._gains).tolist()
         return super().keep_on(centre, tolerance)
 
     def _wanted(self, gaps: list[float], tolerances: list[float]) -> dict[int, float]:
         rate = min(self.user.tick_s / self._profile.closing_s, 1)
         for axis, gap in enumerate(gaps):
-            self._aim[axis] = min(max(self._aim[axis] + rate * gap / self._gains[axis], -1), 1)
+            self._aim[axis] = clamp(self._aim[axis] + rate * gap / self._speeds[axis], -1, 1)
         aims = (sign * self._aim[axis] for sign, axis in zip(self._signs, self._axes, strict=True))
         return {
             movement: aim
             for movement, aim in enumerate(aims)
-            if aim * self._gains[self._axes[movement]] > tolerances[self._axes[movement]] / 2
+            if aim * self._speeds[self._axes[movement]] > tolerances[self._axes[movement]] / 2
         }
 
     def _effort_for(self, movement: int, response: float) -> tuple[float, float]:
@@ -230,8 +262,8 @@ class PositionControl(VelocityControl):
         return effort, effort * slope
 
     def _unseen_travel(self) -> Floats:
-        change = self._expected[0] - self._expected[self.user.reaction_ticks + self._lag_ticks]
-        return np.asarray(change * self._gains)
+        change = self._expected[0] - self._expected[self._unseen_ticks]
+        return np.asarray(change * self._gains * self._profile.prediction)
 
     def _response(self, seen: Floats) -> Floats:
         return np.asarray((seen - self._start) / self._gains)

@@ -37,7 +37,8 @@ class User(Perception[Seen]):
         self.memory, self.practising = memory, practising
         self.learns = practising or profile.varies_retries
         self.intent, self.activity = Intent(), ("", "")
-        self._rested_ticks, self._held_ticks = self.ticks(profile.pause_s), 0
+        self._rested_ticks = self._pause_ticks = self.ticks(profile.pause_s)
+        self._held_ticks = 0
         self._streams = Streams(rng)
         self._tried: tuple[str, Floats] | None = None
         self._rests: deque[int | None] = deque(maxlen=self.reaction_ticks + self.ticks(CAUSE_S))
@@ -54,7 +55,7 @@ class User(Perception[Seen]):
 
     @property
     def has_rested(self) -> bool:
-        return self._rested_ticks >= self.ticks(self.profile.pause_s)
+        return self._rested_ticks >= self._pause_ticks
 
     def relax(self) -> None:
         self.intent = Intent()
@@ -111,8 +112,8 @@ class User(Perception[Seen]):
 
     def _watch(self, settled: Floats) -> None:
         """A hand that moves unasked does so because of the last release, or of the rest."""
-        causes = list(self._rests)[: self.ticks(CAUSE_S)]
-        moved = bool(np.abs(self.seen.position - settled).max() > VISIBLE)
+        causes, seen = list(self._rests)[: self.ticks(CAUSE_S)], self.seen.position
+        moved = seen is not settled and bool(np.abs(seen - settled).max() > VISIBLE)
         if moved:
             self._settled = None
         if moved and None in causes:

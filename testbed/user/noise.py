@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,15 +21,20 @@ class Streams(dict[str, np.random.Generator]):
         return self.setdefault(name, np.random.default_rng([self._seed, *name.encode()]))
 
 
-def slow_noise(rng: np.random.Generator, size: int, ticks: float) -> Iterator[Floats]:
-    """An Ornstein-Uhlenbeck process, tick by tick: `size` standard normal values, with a time
-    constant of `ticks`.
+def slow_noise(rng: np.random.Generator, spreads: Floats, ticks: float) -> Iterator[Floats]:
+    """An Ornstein-Uhlenbeck process, tick by tick: normal values with these standard deviations,
+    and a time constant of `ticks`.
     """
-    kept, ages = math.exp(-1 / ticks), np.arange(TICKS_AT_ONCE)
-    fading = np.tril(kept ** np.abs(ages[:, None] - ages)) * math.sqrt(1 - kept**2)
-    last = rng.standard_normal(size)
+    fading, rows = _fading(ticks), rng.standard_normal((1, len(spreads)))
     while True:
-        rows = fading @ rng.standard_normal((TICKS_AT_ONCE, size))
-        rows += np.outer(kept ** (ages + 1), last)
-        yield from rows
-        last = rows[-1]
+        fresh = rng.standard_normal((TICKS_AT_ONCE, len(spreads)))
+        rows = fading.dot(np.concatenate((rows[-1:], fresh)))
+        yield from rows * spreads
+
+
+@lru_cache(maxsize=8)
+def _fading(ticks: float) -> Floats:
+    """How much each tick has of the last value before them, and then of each new draw."""
+    kept, ages = math.exp(-1 / ticks), np.arange(TICKS_AT_ONCE)
+    fresh = np.tril(kept ** np.abs(ages[:, None] - ages)) * math.sqrt(1 - kept**2)
+    return np.column_stack((kept ** (ages + 1), fresh))

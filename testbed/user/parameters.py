@@ -75,11 +75,9 @@ class UserProfile(Settings):
     exploration: float = _row(6, (0, 20), "assumed", "Most change of a channel, in its spreads")
     retry_effort_spread: float = _row(0.2, (0, 1), "assumed", "Of the efforts that it explores")
     # Muscles
-    activation_s: float = _row(0.22, (0, 2), "fitted", "Lag of a rise in a tracked effort")
-    relaxation_s: float = _row(0.22, (0, 2), "fitted", "And of a fall")
-    switching_s: float = _row(0.05, (0, 2), "assumed", "Of both, in a single contraction")
-    effort_noise: float = _row(0.1, (0, 1), "assumed", "Noise on a tracked effort")
-    effort_spread: float = _row(0.05, (0, 1), "assumed", "And on that of a single contraction")
+    activation_s: float = _row(0.22, (0, 2), "fitted", "Lag of an effort that it tracks with")
+    switching_s: float = _row(0.05, (0, 2), "assumed", "And of a single contraction")
+    effort_spread: float = _row(0.05, (0, 1), "assumed", "Noise on a single contraction's effort")
     pattern_noise: float = _row(2.8, (0, 5), "fitted", "On each channel, in the person's spreads")
     steady_noise: float = _row(0.5, (0, 5), "assumed", "Likewise, in rest or a single contraction")
     noise_s: float = _row(0.5, (0.01, 100), "assumed", "Time constant of those, and of sight's")
@@ -89,6 +87,13 @@ class UserProfile(Settings):
     pace: float = _row(2.7, (0.25, 10), "fitted", "Reaches take this many times longer")
     pace_spread: float = _row(0.45, (0, 1), "fitted", "Its spread between trials")
     aim_sd_m: float = _row(0.001, (0, 0.02), "assumed", "End-point noise on each level axis")
+    # Released, and so still accepted.
+    effort_noise: float | None = Field(None, ge=0, le=1)
+
+    @property
+    def notes(self) -> list[str]:
+        unused = self.effort_noise is not None
+        return ["user.effort_noise no longer acts: see user.pattern_noise"] * unused
 
     @model_validator(mode="before")
     @classmethod

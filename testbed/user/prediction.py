@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from testbed.arrays import Floats
+from testbed.arrays import Floats, clamp
 from testbed.user.parameters import USUAL_EFFORT, UserProfile
 
 KNOTS = 6
@@ -34,6 +34,9 @@ class ResponseCurve:
         self.watched_s, self._reliable = [0.0] * KNOTS, (0, KNOTS - 1)
         self._total_response, self._total_effort = 1.0, USUAL_EFFORT
         self._memory_s, self._reliability = profile.memory_s, profile.reliability
+        self._tried_s = min(TRIED_S, profile.memory_s)
+        # At each knot that it has tried, the share of the power that is steady and the right way.
+        self._shares: dict[int, float] = {}
 
     @property
     def slope(self) -> float:
@@ -57,26 +60,25 @@ class ResponseCurve:
         self._total_response += along * tick_s
         self._total_effort += effort * tick_s
         place = (effort - self.efforts[0]) / (self.efforts[1] - self.efforts[0])
-        below = min(max(int(place), 0), KNOTS - 2)
+        below = int(clamp(place, 0, KNOTS - 2))
+        means, powers, watched_s, shares = self.means, self.powers, self.watched_s, self._shares
         for knot in (below, below + 1):
-            weight_s = max(1 - abs(place - knot), 0) * tick_s
-            self.watched_s[knot] = min(self.watched_s[knot] + weight_s, self._memory_s)
-            rate = weight_s / (self.watched_s[knot] + tick_s)
-            self.means[knot] += rate * (along - self.means[knot])
-            self.powers[knot] += rate * (power - self.powers[knot])
-        # The share of a response's power that is steady, and in the right direction.
-        shares = [
-            max(mean, 0) ** 2 / (power + 1e-12)
-            for mean, power in zip(self.means, self.powers, strict=True)
-        ]
-        tried_s = min(TRIED_S, self._memory_s)
-        best = max(range(KNOTS), key=lambda knot: shares[knot] * (self.watched_s[knot] >= tried_s))
-        least = self._reliability * shares[best]
-        poor = [k for k in range(KNOTS) if shares[k] < least and self.watched_s[k] >= tried_s]
-        self._reliable = (
-            max((knot + 1 for knot in poor if knot < best), default=0),
-            min((knot - 1 for knot in poor if knot > best), default=KNOTS - 1),
-        )
+            weight_s = clamp(1 - abs(place - knot), 0, 1) * tick_s
+            watched_s[knot] = clamp(watched_s[knot] + weight_s, 0, self._memory_s)
+            rate = weight_s / (watched_s[knot] + tick_s)
+            means[knot] += rate * (along - means[knot])
+            powers[knot] += rate * (power - powers[knot])
+            if watched_s[knot] >= self._tried_s:
+                shares[knot] = (means[knot] > 0) * means[knot] ** 2 / (powers[knot] + 1e-12)
+        if shares:
+            best = max(shares, key=shares.__getitem__)
+            least, weakest, strongest = self._reliability * shares[best], 0, KNOTS - 1
+            for knot, share in shares.items():
+                if share < least and weakest <= knot <= strongest:
+                    weakest, strongest = (
+                        (knot + 1, strongest) if knot < best else (weakest, knot - 1)
+                    )
+            self._reliable = weakest, strongest
 
 
 @dataclass
@@ -86,6 +88,8 @@ class ForwardModel:
     pairs: for movements made at once, how long it has watched them, and for how much of that time
         both gave a fair share of what was expected.
     agreement: for each lag in ticks, how well the responses have matched those expected.
+    releases, ticks_run_on: how many contractions it has seen end, and the travel that came after
+        them in all, in ticks of their last speed.
     answer_s: the soonest that it has seen a contraction answered.
     effects: by movement, how each digit really goes, beside the one that goes farthest.
     """
@@ -93,12 +97,19 @@ class ForwardModel:
     curves: dict[str, ResponseCurve] = field(default_factory=dict)
     pairs: dict[frozenset[str], tuple[float, float]] = field(default_factory=dict)
     agreement: Floats = field(default_factory=lambda: np.zeros(1))
+    releases: int = 0
+    ticks_run_on: float = 0.0
     answer_s: float = math.inf
     effects: dict[str, Floats] = field(default_factory=dict)
 
     @property
     def lag_ticks(self) -> int:
         return int(self.agreement.argmax())
+
+    @property
+    def run_on_ticks(self) -> float:
+        """For how much longer than the lag things go on moving when it lets go."""
+        return max(self.ticks_run_on, 0) / (self.releases + 1)
 
     def go_together(self, pair: frozenset[str], is_curious: bool) -> bool:
         watched_s, worked_s = self.pairs.get(pair, (0, 0))
@@ -113,4 +124,4 @@ class ForwardModel:
 
     def learn_lag(self, expected: Floats, response: Floats) -> None:
         """`expected` (lags, axes) are the responses that this one may be, the newest first."""
-        self.agreement = self.agreement + expected @ response
+        self.agreement = self.agreement + expected.dot(response)

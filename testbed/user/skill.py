@@ -32,22 +32,21 @@ FALTERED_S = 1.0  # Short of an object, they have more likely faltered, so a per
 
 
 def is_open(sight: HandSight) -> bool:
-    return bool((sight.closure[:ROTATOR] < OPEN_CLOSURE).all())
+    return bool(max(sight.closure.tolist()[:ROTATOR]) < OPEN_CLOSURE)
 
 
-def heading(sight: HandSight) -> Floats:
-    """The closure (6,) that the digits will have if the running ones go on to their ends."""
-    directions = np.array(sight.directions)
-    return np.where(directions == 0, sight.closure, directions > 0)
+def heading(sight: HandSight) -> list[float]:
+    """The closures that the digits will have if the running ones go on to their ends."""
+    digits = zip(sight.directions, sight.closure.tolist(), strict=True)
+    return [way > 0 if way else closure for way, closure in digits]
 
 
-def shape_errors(sight: HandSight, grip: Grip) -> Floats:
+def shape_errors(sight: HandSight, grip: Grip) -> list[float]:
     """How far each digit will be from the grip's shape. One that is to stop part of the way may
     run in either direction.
     """
-    ready = np.array(grip.ready)
-    on_its_way = (ready % 1 > 0) & (np.array(sight.directions) != 0)
-    return np.where(on_its_way, 0, np.abs(heading(sight) - ready))
+    digits = zip(sight.directions, heading(sight), grip.ready, strict=True)
+    return [0 if way and ready % 1 else abs(end - ready) for way, end, ready in digits]
 
 
 class Skill(ABC):

@@ -135,10 +135,10 @@ class Steering:
         # Watch the digit that has farthest to go as meant, of those that matter if any do.
         matters = np.isfinite(goal.low) | np.isfinite(goal.high)
         lead = int((((end - start) * actions + 1e-6 * abs(actions)) * (1 + 10 * matters)).argmax())
-        allowed = Goal(np.minimum(start, end), np.maximum(start, end))
+        middle, allowed = (start + end) / 2, np.where(matters, abs(end - start) / 2 + CLEARLY, 9)
 
         def strayed() -> bool:
-            return bool((allowed.gaps(user.seen.closure) * matters > CLEARLY).any())
+            return any((abs(user.seen.closure - middle) > allowed).tolist())
 
         yield from self._control.move(name, lead, end, strayed)
         yield from user.wait_for(is_quiet, user.profile.try_s)

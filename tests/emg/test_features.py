@@ -34,6 +34,15 @@ def test_moments_follow_their_definitions():
     np.testing.assert_allclose(extract_features(x, ["var", "logvar", "skew", "hjorth"]), expected)
 
 
+def test_ls4_follows_its_definitions():
+    x = NOISE[:4]
+    scale = np.abs(x[..., None] - x[..., None, :]).sum((-1, -2)) / (2 * 256 * 255)
+    steps = np.abs(np.diff(x))
+    roots = np.abs(np.sqrt(x.astype(complex)).mean(-1))
+    expected = np.hstack([scale, np.log10(steps.sum(-1)), roots, (steps > 0.002).sum(-1)])
+    np.testing.assert_allclose(extract_features(x, ["ls4"]), expected)
+
+
 def test_hist_counts_five_bins_of_standard_scores():
     scores = stats.zscore(NOISE[0], axis=-1).clip(-3, 3)
     expected = np.concatenate([np.histogram(row, 5, (-3, 3))[0] for row in scores])

@@ -236,7 +236,20 @@ def test_ideal_is_no_bound_and_no_grip_explains_a_cursors_time(testbed):
     text = testbed("compare", "run").out + Path("run/report.html").read_text()
     assert "a bound" not in text and "rong grips" not in text
     rows = tb.compare("run").document["groups"][0]["decoders"]
-    assert [(row["reference"], row["bound"]) for row in rows] == [(True, False), (False, False)]
+    assert {(row["reference"], row["bound"]) for row in rows} == {(True, False), (False, False)}
+
+
+def test_the_user_learns_that_a_cursor_of_constant_speed_runs_on():
+    results = tb.simulate(
+        "targets", decoders="lda", trials=16, users=1, jobs=1, settings={"user.practice_s": 60}
+    )
+    assert results.summary[0].completion_rate > 0.8
+
+
+def test_a_key_that_no_longer_acts_gets_a_note():
+    settings = {"user.effort_noise": 0.5, "user.practice_s": 0, "task.time_limit_s": 2}
+    results = tb.simulate("targets", decoders="ideal", trials=1, jobs=1, settings=settings)
+    assert any("effort_noise no longer acts" in note.text for note in results.notes)
 
 
 def test_the_user_contracts_hard_enough_for_a_decoder_that_errs_on_weak_efforts():

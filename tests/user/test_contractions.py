@@ -15,7 +15,7 @@ from testbed.user.noise import slow_noise
 from testbed.user.parameters import UserProfile
 from tests.user.test_muscles import BASELINE, record, rms
 
-STEADY = UserProfile.model_validate({"effort_noise": 0, "activation_s": 0, "relaxation_s": 0})
+STEADY = UserProfile.model_validate({"activation_s": 0})
 
 
 def played(recording, profile=STEADY, own=(), **strengths):
@@ -73,7 +73,7 @@ def test_the_pattern_wanders_as_much_as_the_persons_own_takes_differ():
 
 @given(st.integers(0, 2**32), st.floats(0.5, 8))
 def test_slow_noise_is_standard_normal_with_its_time_constant(seed, ticks):
-    rows = np.array([*islice(slow_noise(np.random.default_rng(seed), 400, ticks), 70)])
+    rows = np.array([*islice(slow_noise(np.random.default_rng(seed), np.ones(400), ticks), 70)])
     assert rows[[0, 31, 32, 69]].std(1) == pytest.approx(1, abs=0.2)
     assert np.mean(rows[1:] * rows[:-1]) == pytest.approx(np.exp(-1 / ticks), abs=0.1)
 

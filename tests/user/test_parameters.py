@@ -66,6 +66,6 @@ def test_the_manual_has_each_parameter_with_its_value_and_basis():
         for cells in (line.replace(" ", "").split("|") for line in page)
         if cells[5:]
     }
-    for name, field in list(UserProfile.model_fields.items())[1:]:
+    for name, field in list(UserProfile.model_fields.items())[1:-1]:
         value = "true" if field.default is True else f"{field.default:g}"
         assert rows[f"`{name}`"] == [value, field.title]

@@ -131,6 +131,7 @@ class ActionDecoder(Decoder):
         return [MajorityVote(self.settings.vote, len(ACTION_NAMES)) for _ in DIGITS]
 
     def _decide(self, probabilities: Floats, votes: list[MajorityVote]) -> Actions:
-        labels = probabilities.argmax(1) * (probabilities.max(1) >= self.settings.min_confidence)
-        voted = [vote.push(label) for vote, label in zip(votes, labels.tolist(), strict=True)]
+        least, voted = self.settings.min_confidence, []
+        for vote, row in zip(votes, probabilities.tolist(), strict=True):
+            voted.append(vote.push(row.index(best) if (best := max(row)) >= least else 0))
         return tuple(ACTION_VALUES[voted].tolist())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import permutations
 
 import numpy as np
@@ -15,6 +16,7 @@ from testbed.decoders.pipeline.classifiers import (
     fit_classifier,
     restore_classifier,
 )
+from testbed.decoders.pipeline.gaussians import Gaussians, softmax
 from testbed.decoders.state import DecoderState
 from testbed.scoring.actions import ACTION_VALUES, CLASSES
 
@@ -38,6 +40,9 @@ class Outputs:
 
     def probabilities(self, features: Floats) -> Floats:
         """(rows, columns) to (rows, 6, 3), in the order of `ACTION_NAMES`."""
+        if self._linear:
+            scores = (features.dot(self._linear[0]) + self._linear[1]).reshape(-1, CLASSES)
+            return softmax(scores, np.zeros(CLASSES)).reshape(-1, len(DIGITS), CLASSES)
         chains = _chains(self.orders)
         total = np.zeros((len(features), len(DIGITS), CLASSES))
         actions = np.zeros((len(features), len(DIGITS)), int)
@@ -47,6 +52,18 @@ class Outputs:
                 actions[:, digit] = ACTION_VALUES[found.argmax(1)]
                 total[:, digit] += found
         return total / len(chains)
+
+    @cached_property
+    def _linear(self) -> tuple[Floats, Floats] | None:
+        """Independent LDAs, as one product."""
+        weights, offsets = [], []
+        for one in self.links.values():
+            if self.orders or not isinstance(one.model, Gaussians) or not one.model.linear:
+                return None
+            weights.append(one.model.linear[0] @ np.eye(CLASSES)[one.seen])
+            offsets.append(np.full(CLASSES, -np.inf))
+            offsets[-1][one.seen] = one.model.linear[1]
+        return np.hstack(weights), np.hstack(offsets)
 
     def predict(self, features: Floats) -> Ints:
         """(rows, columns) to the likeliest actions, (rows, 6)."""

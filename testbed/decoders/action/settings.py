@@ -8,8 +8,7 @@ from testbed.config import one_of
 from testbed.config.settings import split_words
 from testbed.data.movements import DIGITS
 from testbed.decoders.pipeline.classifiers import ClassifierChoice
-from testbed.decoders.settings import DecoderSettings, FrontEndSettings, StepSize
-from testbed.emg import FEATURES
+from testbed.decoders.settings import DecoderSettings, FeatureName, FrontEndSettings, StepSize
 from testbed.schemes.decision import DEFAULT_STEP_SIZE
 
 LABEL_SOURCES = ("auto", "glove", "prompts")
@@ -21,7 +20,7 @@ class ActionSettings(FrontEndSettings, DecoderSettings):
 
     decoder_class = "testbed.decoders.action.decoder:ActionDecoder"
 
-    features: tuple[Annotated[str, one_of("feature", FEATURES)], ...] = (
+    features: tuple[FeatureName, ...] = (
         "wamp",
         "logvar",
         "hjorth",

@@ -103,9 +103,10 @@ class GripDecoder(Decoder):
         features = self._stream.push(emg, imu)
         if features is None or len(emg) == 0:  # A stalled stream must not repeat its last grip.
             return Decision()
-        posteriors = self.classifier.probabilities(features)
-        label = self._vote.push(int(accept(posteriors, self.thresholds)[0]))
-        return Decision(self.classes[label] if label else None, posteriors[0])
+        posteriors = self.classifier.probabilities(features)[0]
+        best = int(posteriors.argmax())  # As `accept`, which is slow on one row.
+        label = self._vote.push(best if posteriors[best] >= self.thresholds[best] else 0)
+        return Decision(self.classes[label] if label else None, posteriors)
 
     def predict(self, recording: Recording) -> Predictions:
         """What `step` would give at each tick, with a `reset` before each take."""

@@ -106,7 +106,7 @@ class FittedClassifier:
         if self.model is None:
             found: Floats = np.ones((len(features), 1))
         elif isinstance(self.model, Gaussians):
-            found = np.exp(self.model.log_posteriors(features))
+            found = self.model.posteriors(features)
         else:
             found = _estimator_probabilities(self.model, features, len(self.seen))
         if len(self.seen) == self.classes:

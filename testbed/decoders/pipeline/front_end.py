@@ -12,14 +12,14 @@ from testbed.data.recording import REST, Recording, Take
 from testbed.decoders.settings import FrontEndSettings
 from testbed.emg import (
     Thresholds,
-    WindowBuffer,
     cut_windows,
     extract_features,
     feature_channels,
     window_ends,
 )
-from testbed.emg.features import MIN_SAMPLES
+from testbed.emg.features import MIN_SAMPLES, features_of_block
 from testbed.emg.filters import CausalFilter, design_filter
+from testbed.emg.loops import slid
 from testbed.emg.mains import detect_mains
 from testbed.errors import InputError
 
@@ -104,6 +104,9 @@ class FrontEnd:
         of the IMU's means over them (windows, columns in use).
         """
         features = extract_features(emg * self.gains[:, None], self.names, thresholds=THRESHOLDS)
+        return self.standardise(features, motion)
+
+    def standardise(self, features: Floats, motion: Floats | None) -> Floats:
         if motion is not None:
             features = np.concatenate((features, motion), axis=1)
         return (features - self.centre) * self.scale
@@ -146,30 +149,30 @@ class FeatureStream:
     """A front end at work on chunks of any size.
 
     Attributes:
-        window: (channels, samples) filtered, behind the last features.
+        window: (1, channels, samples) filtered and with their gains, behind the last features.
         features: those that the last `push` gave.
     """
 
-    window: Floats
     features: Floats | None = None
 
     def __init__(self, front_end: FrontEnd) -> None:
         self.front_end = front_end
         self._filter = CausalFilter(front_end.sections)
-        self._emg = WindowBuffer(len(front_end.channels), front_end.window)
-        self._imu: Floats = np.empty((0, front_end.inputs[1]))
+        self._reads_all = np.array_equal(front_end.channels, range(front_end.inputs[0]))
+        self.window: Floats = np.zeros((1, len(front_end.channels), front_end.window))
+        self.reset()
 
     def reset(self) -> None:
         self._filter.reset()
-        self._emg.reset()
-        self._imu = self._imu[:0]
+        self._samples = 0
+        self._imu: Floats = np.empty((0, self.front_end.inputs[1]))
 
     def push(self, emg: Floats, imu: Floats | None) -> Floats | None:
         """The newest window's features, (1, columns), or None until there is a full window."""
         front, self.features = self.front_end, None
         front.check_inputs("the stream", emg, imu)
-        emg = emg.take(front.channels, axis=1)
-        finite = np.isfinite(emg).all()
+        emg = emg if self._reads_all else emg.take(front.channels, axis=1)
+        finite = math.isfinite(np.vdot(emg, emg)) or np.isfinite(emg).all()  # The first is quick.
         motion = None
         if imu is not None and len(front.imu_columns):
             # Whole rows are quicker to keep than chosen columns.
@@ -179,11 +182,12 @@ class FeatureStream:
         if not finite:  # One NaN would stay in the filter's state for ever.
             self.reset()
             return None
-        window = self._emg.push(self._filter(emg))
-        if window is None:
+        self.window = slid(self.window, self._filter(emg), front.gains)
+        self._samples += len(emg)
+        if self._samples < front.window:
             return None
-        self.window = window
-        self.features = front.transform(window[None], None if motion is None else motion[None])
+        features = features_of_block(self.window, front.names, THRESHOLDS)
+        self.features = front.standardise(features, None if motion is None else motion[None])
         return self.features
 
 

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from testbed.arrays import Floats, Ints
+from testbed.compiled import compiled
 
 RIDGE = 1e-6
 
@@ -26,21 +27,43 @@ class Gaussians:
     centres: Floats
     offsets: Floats
 
-    def log_posteriors(self, features: Floats) -> Floats:
+    def posteriors(self, features: Floats) -> Floats:
         """(rows, features) to (rows, classes)."""
-        if len(self.whiteners) == 1:
-            weights, offsets = self._linear
-            scores = features @ weights + offsets
-        else:
-            apart = features @ self.whiteners - self.centres
-            scores = self.offsets - 0.5 * np.vecdot(apart, apart).T
-        return _normalised(scores)
+        return softmax(*self._scores(features))
+
+    def log_posteriors(self, features: Floats) -> Floats:
+        return _normalised(np.add(*self._scores(features)))
 
     @cached_property
-    def _linear(self) -> tuple[Floats, Floats]:
-        """With one covariance, the term that is quadratic in the features is the same for all."""
+    def linear(self) -> tuple[Floats, Floats] | None:
+        """Weights and offsets. With one covariance, the quadratic term is the same for all."""
+        if len(self.whiteners) > 1:
+            return None
         centres = self.centres[:, 0]
         return self.whiteners[0] @ centres.T, self.offsets - 0.5 * np.vecdot(centres, centres)
+
+    def _scores(self, features: Floats) -> tuple[Floats, Floats]:
+        if self.linear:
+            return features.dot(self.linear[0]), self.linear[1]
+        apart = features @ self.whiteners - self.centres
+        return np.multiply(np.vecdot(apart, apart).T, -0.5, order="C"), self.offsets
+
+
+@compiled(2, 1)
+def softmax(scores: Floats, offsets: Floats) -> Floats:
+    """Of each row of `scores + offsets`."""
+    shares, classes = np.empty(scores.shape), range(len(offsets))
+    for row in range(len(scores)):
+        highest, total = -np.inf, 0.0
+        for i in classes:
+            shares[row, i] = scores[row, i] + offsets[i]
+            highest = max(highest, shares[row, i])
+        for i in classes:
+            shares[row, i] = np.exp(shares[row, i] - highest)
+            total += shares[row, i]
+        for i in classes:
+            shares[row, i] /= total
+    return shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,7 +197,6 @@ class GrowingLda:
 
 
 def _normalised(scores: Floats) -> Floats:
-    """On one row, SciPy's `log_softmax` takes several times as long."""
     normalised: Floats = scores - np.logaddexp.reduce(scores, axis=1, keepdims=True)
     return normalised
 

@@ -28,6 +28,9 @@ class MajorityVote:
         self.winner = 0
 
     def push(self, label: int) -> int:
+        if self._length == 1:
+            self.winner = label
+            return label
         if len(self._recent) == self._length:
             self._counts[self._recent.popleft()] -= 1
         self._recent.append(label)

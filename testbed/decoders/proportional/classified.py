@@ -5,13 +5,15 @@ from typing import Self
 
 import numpy as np
 
-from testbed.arrays import Floats
+from testbed.arrays import Floats, clamp
+from testbed.compiled import compiled
 from testbed.data.movements import without_effort
 from testbed.data.recording import REST, Recording
 from testbed.decoders.grip.decoder import GripDecoder
 from testbed.decoders.pipeline.front_end import FrontEnd
 from testbed.decoders.proportional.settings import AmplitudeSettings, RampSettings
 from testbed.decoders.state import DecoderState
+from testbed.emg.loops import areas
 from testbed.schemes.decision import Decision
 
 
@@ -42,10 +44,10 @@ class AmplitudeDecoder(GripDecoder):
         share = self._share(decision.grip, len(emg) / self.front_end.rate_hz)
         if decision.grip is None:
             return Decision(posteriors=decision.posteriors)
-        now = self._amplitudes() - self.levels[0]
-        way = self.levels[self.classes.index(decision.grip)] - self.levels[0]
-        amplitude = min(max(self.settings.gain * (now @ way) / max(way @ way, 1e-12), 0), 1)
-        return Decision(None, decision.posteriors, strengths={decision.grip: share * amplitude})
+        row = self.classes.index(decision.grip)
+        amplitude = _along(areas(self._stream.window), self.front_end.window, self.levels, row)
+        strength = share * clamp(self.settings.gain * amplitude, 0, 1)
+        return Decision(None, decision.posteriors, strengths={decision.grip: strength})
 
     def export_state(self) -> DecoderState:
         state = super().export_state()
@@ -57,7 +59,7 @@ class AmplitudeDecoder(GripDecoder):
 
     def _amplitudes(self) -> Floats:
         """(channels,) of the newest window."""
-        return np.asarray(np.abs(self._stream.window).mean(1) * self.front_end.gains)
+        return areas(self._stream.window).ravel() / self.front_end.window
 
     def _share(self, movement: str | None, elapsed_s: float) -> float:
         """Of its amplitude, that the decided movement gets."""
@@ -71,13 +73,24 @@ class RampDecoder(AmplitudeDecoder):
 
     def reset(self) -> None:
         super().reset()
-        self._shares = np.zeros(len(self.classes))
+        self._shares = [0.0] * len(self.classes)
 
     def _share(self, movement: str | None, elapsed_s: float) -> float:
-        decided = self.classes.index(movement or REST)
-        changes = np.where(np.arange(len(self.classes)) == decided, 1, -2)
-        self._shares = (self._shares + changes * elapsed_s / self.settings.ramp_s).clip(0, 1)
-        return float(self._shares[decided])
+        decided, change = self.classes.index(movement or REST), elapsed_s / self.settings.ramp_s
+        for row, share in enumerate(self._shares):
+            self._shares[row] = clamp(share + change * (1 if row == decided else -2), 0, 1)
+        return self._shares[decided]
+
+
+@compiled(2, int, 2, int)
+def _along(areas: Floats, samples: int, levels: Floats, row: int) -> float:
+    """How far a window's amplitudes are along the way from the first row of levels to this one."""
+    gone = length = 0.0
+    for channel in range(levels.shape[1]):
+        way = levels[row, channel] - levels[0, channel]
+        gone += (areas[0, channel] / samples - levels[0, channel]) * way
+        length += way**2
+    return gone / max(length, 1e-12)
 
 
 def _amplitudes(front: FrontEnd) -> FrontEnd:

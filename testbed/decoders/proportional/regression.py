@@ -73,14 +73,20 @@ class RegressionDecoder(Decoder):
         settings, features = self.settings, self._stream.push(emg, imu)
         if features is None or len(emg) == 0:
             return Decision()
-        self._recent.append(np.nan_to_num(self._predict(features)[0]))
+        output = self._predict(features)[0]
+        self._recent.append(output if math.isfinite(output.dot(output)) else np.nan_to_num(output))
         output = np.median(self._recent, axis=0) if settings.vote > 1 else self._recent[0]
         elapsed_s = len(emg) / self.front_end.rate_hz
         kept = math.exp(-elapsed_s / settings.smoothing_s) if settings.smoothing_s else 0
         self._smooth = kept * self._smooth + (1 - kept) * output
-        strengths = settings.gain * (self._smooth - self.dead_zones) / (1 - self.dead_zones)
-        named = zip(self.classes[1:], strengths.tolist(), strict=True)
-        return Decision(strengths={name: min(value, 1.0) for name, value in named if value > 0})
+        named = zip(self.classes[1:], self._smooth.tolist(), self.dead_zones.tolist(), strict=True)
+        return Decision(
+            strengths={
+                name: min(settings.gain * (value - zone) / (1 - zone), 1.0)
+                for name, value, zone in named
+                if value > zone
+            }
+        )
 
     def score(self, recording: Recording) -> Scores:
         """`r2` is of the regressor's own outputs, pooled over the movements."""
@@ -144,7 +150,7 @@ class RegressionDecoder(Decoder):
 
     def _predict(self, features: Floats) -> Floats:
         if self._linear:
-            return np.asarray(features @ self._linear[0] + self._linear[1])
+            return np.asarray(features.dot(self._linear[0]) + self._linear[1])
         return np.column_stack([model.predict(features) for model in self._models])
 
     def _targets(self, recording: Recording, table: FeatureTable) -> Floats:

@@ -80,7 +80,11 @@ def inspect_subject(subject: Subject) -> tuple[RecordingFacts, list[Note]]:
             others,
         )
         notes = (*fold.held_out.notes, *scenario.task.notes, *effort_notes(scenario, fold.held_out))
-        notes += (*condition_notes(scenario, folds), *level_warnings(scenario, fold))
+        notes += (
+            *condition_notes(scenario, folds),
+            *level_warnings(scenario, fold),
+            *scenario.user.notes,
+        )
     return facts, [Note(name, None, text) for text in notes]
 
 

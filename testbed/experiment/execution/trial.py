@@ -98,6 +98,8 @@ def _play(
     agent.reset()
     history: list[Tick] = []
     activities: list[Activity] = []
+    # A cursor's trial is explained by its judge alone, and practice needs no explaining.
+    explained = isinstance(env.plant, Hand) and not trial.is_practice
     while True:
         if watch:
             watch(info)
@@ -105,10 +107,10 @@ def _play(
             tracer(observation, info)
         if info["outcome"]:
             break
-        before, activity = agent.unintended, env.activity
+        before = agent.unintended
         action = agent.act(observation, info)
-        # A cursor's trial is explained by its judge alone, and practice needs no explaining.
-        if isinstance(env.plant, Hand) and not trial.is_practice:
+        if explained:
+            activity = env.activity
             pwm = np.trunc(action * (MAX_PWM / MIN_PWM)).astype(int)  # Only its signs count.
             intent, carrying = without_effort(info["intent"] or REST), activity[1] == "carrying"
             history.append(Tick(intent, agent.started, agent.unintended != before, pwm, carrying))

@@ -1,8 +1,11 @@
 """Moving each digit by one step for each decision."""
 
+import math
+import operator
+
 import numpy as np
 
-from testbed.arrays import Floats
+from testbed.arrays import Floats, clamp
 from testbed.hand import DIGITS, MAX_PWM, HandSettings
 from testbed.hand.commands import MIN_PWM
 from testbed.schemes.controller import Controller
@@ -23,18 +26,17 @@ class DigitController(Controller):
 
     def __init__(self, hand: HandSettings, step_size: float) -> None:
         self._ceiling = hand.max_pwm / MAX_PWM
-        self._travel_s, self.step_size = np.array(hand.model.travel_s), step_size
+        self._travel_s, self.step_size = hand.model.travel_s, step_size
         self.reset()
 
     def reset(self) -> None:
-        self._left: Floats = np.zeros(len(DIGITS))
+        self._left = [0.0] * len(DIGITS)
 
     def step(self, decision: Decision) -> Floats:
-        if decision.digits is not None:
-            actions = np.sign(decision.digits)
-            # In ticks at full PWM, which for a step of one tick is also its duty.
-            step = np.maximum(self.step_size * self._travel_s / TICK_S, MIN_PWM / MAX_PWM)
-            self._left = np.where(actions, actions * step, self._left)
-        duties = self._left.clip(-self._ceiling, self._ceiling)
-        self._left = self._left - duties
-        return duties
+        for digit, action in enumerate(() if decision.digits is None else decision.digits):
+            if action:  # In ticks at full PWM, which for a step of one tick is also its duty.
+                step = max(self.step_size * self._travel_s[digit] / TICK_S, MIN_PWM / MAX_PWM)
+                self._left[digit] = math.copysign(step, action)
+        duties = [clamp(left, -self._ceiling, self._ceiling) for left in self._left]
+        self._left = [*map(operator.sub, self._left, duties)]
+        return np.array(duties)

@@ -29,6 +29,8 @@ class GripController(Controller):
 
     def __init__(self, hand: HandSettings) -> None:
         self._hand, self._names = hand, (OPEN, *hand.model.grips)
+        self._opening = _closing(OPEN, hand)
+        self._preshapes = {name: _preshape(name, hand) for name in hand.model.grips}
         self.reset()
 
     def reset(self) -> None:
@@ -44,11 +46,11 @@ class GripController(Controller):
             self._pending = deque(_closing(self._grip, self._hand, self._force))
             self._preshaping = False
         if grip == self._grip == OPEN and not self._pending:
-            self._pending, self._repeating = deque(grip_sequence(OPEN, self._hand)), True
+            self._pending, self._repeating = deque(self._opening.copy()), True
         elif grip in self._names and grip != self._grip and (self._repeating or not self._pending):
             self._grip = self.started = grip
             self._force, self._repeating, self._preshaping = 1.0, False, grip != OPEN
-            self._pending = deque((_closing if grip == OPEN else _preshape)(grip, self._hand))
+            self._pending = deque(self._preshapes.get(grip, self._opening).copy())
         if grip == self._grip and decision.force is not None:
             self._force = min(1.0, max(MIN_FORCE, decision.force))
         return self._pending.popleft() if self._pending else np.zeros(len(DIGITS))

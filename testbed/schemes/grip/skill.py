@@ -76,7 +76,7 @@ class GripSkill(Skill):
         return (
             any(
                 self._fits(sight, name, ignoring=grip.closing)
-                and (heading(sight)[list(grip.closing)] < 1).all()
+                and all(heading(sight)[digit] < 1 for digit in grip.closing)
                 and sight.closure[list(grip.closing)].min() < OPEN_CLOSURE
                 for name, grip in self.model.grips.items()
             )
@@ -84,7 +84,7 @@ class GripSkill(Skill):
         )
 
     def _fits(self, sight: HandSight, grip: str, ignoring: tuple[int, ...]) -> bool:
-        errors = shape_errors(sight, self.model.grips[grip]).tolist()
+        errors = shape_errors(sight, self.model.grips[grip])
         return all(error < 0.25 for digit, error in enumerate(errors) if digit not in ignoring)
 
 

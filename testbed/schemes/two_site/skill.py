@@ -65,6 +65,6 @@ class TwoSiteSkill(Skill):
             if not (grip := self.model.grips.get(name)):
                 continue
             errors = shape_errors(sight, grip)
-            if (errors < 0.3).all() and (errors[list(grip.closing)] < OPEN_CLOSURE).all():
+            if max(errors) < 0.3 and all(errors[digit] < OPEN_CLOSURE for digit in grip.closing):
                 return name
         return None

@@ -2,7 +2,6 @@
 
 import math
 
-from testbed.arrays import Floats
 from testbed.data.recording import REST
 from testbed.tasks.base import Cause, Judge, Outcome
 from testbed.tasks.targets.settings import TargetSettings
@@ -17,19 +16,25 @@ class TargetJudge(Judge):
         self._target = target = settings.target(trial)
         self._tick_s, self._dwell_ticks = settings.tick_s, ticks(settings.dwell_s, settings.tick_s)
         self._ends = list(zip(settings.movements[::2], settings.movements[1::2], strict=True))
-        # Within this on every axis, the cursor is inside.
-        self._near = (target.tolerance / (1 if target.is_box else len(self._ends) ** 0.5)).tolist()
-        self._holding = self._towards(target.start) if settings.control == "position" else ()
-        self._start, self._centre = target.on_screen(target.start), target.on_screen(target.centre)
-        self._at, self._path, self.helpful = self._start, 0.0, self._towards(target.start)
+        # Within this error on every axis, the cursor is inside.
+        self._near = 1 if target.is_box else len(self._ends) ** -0.5
+        self._scales = 2 / (target.high - target.low)  # Lengths are those on the screen.
+        self._start, self._centre = (
+            (at * self._scales).tolist() for at in (target.start, target.centre)
+        )
+        self._distance = math.dist(self._start, self._centre)
+        self._at, self._path = self._start, 0.0
+        self.helpful = self._towards(target.errors(target.start))
+        self._holding = self.helpful if settings.control == "position" else ()
         self._ticks = self._inside_ticks = self._overshoots = 0
 
     @property
     def scores(self) -> dict[str, float]:
         """A failure carries no bits, and its path is as efficient as it came nearer."""
-        start, centre, done = self._start, self._centre, self._inside_ticks > self._dwell_ticks
-        nearer = math.dist(start, centre) - math.dist(self._at, centre)
-        gained = math.dist(start, self._at) if done else max(nearer, 0)
+        if done := self._inside_ticks > self._dwell_ticks:
+            gained = math.dist(self._start, self._at)
+        else:
+            gained = max(self._distance - math.dist(self._at, self._centre), 0)
         time_s = self._ticks * self._tick_s
         return {
             "throughput_bps": round(self._target.bits / time_s, 4) if done else 0.0,
@@ -45,14 +50,14 @@ class TargetJudge(Judge):
 
     def judge(self, sight: Sight) -> Outcome | None:
         self._ticks += 1
-        before, self._at = self._at, self._target.on_screen(sight.position)
+        before, self._at = self._at, (sight.position * self._scales).tolist()
         self._path += math.dist(before, self._at)
-        inside = self._target.error(sight.position) <= 1
-        self.helpful = (self._holding or (REST,)) if inside else self._towards(sight.position)
+        inside = self._target.contains(errors := self._target.errors(sight.position))
+        self.helpful = (self._holding or (REST,)) if inside else self._towards(errors)
         self._overshoots += bool(self._inside_ticks) and not inside
         self._inside_ticks = self._inside_ticks + 1 if inside else 0
         return Outcome.COMPLETED if self._inside_ticks > self._dwell_ticks else None
 
-    def _towards(self, position: Floats) -> tuple[str, ...]:
-        axes = zip(self._ends, (self._target.centre - position).tolist(), self._near, strict=True)
-        return tuple(ends[gap > 0] for ends, gap, near in axes if abs(gap) > near)
+    def _towards(self, errors: list[float]) -> tuple[str, ...]:
+        ends, near = self._ends, self._near
+        return tuple([ends[axis][off < 0] for axis, off in enumerate(errors) if abs(off) > near])

@@ -31,8 +31,18 @@ class Target:
 
     def error(self, position: Floats) -> float:
         """How far from the centre, where the edge is 1."""
-        errors = ((position - self.centre) / self.tolerance).tolist()
-        return float(max(map(abs, errors)) if self.is_box else math.hypot(*errors))
+        return self._norm(self.errors(position))
+
+    def errors(self, position: Floats) -> list[float]:
+        """Likewise on each axis, with its sign."""
+        errors: list[float] = ((position - self.centre) / self.tolerance).tolist()
+        return errors
+
+    def contains(self, errors: list[float]) -> bool:
+        return self._norm(errors) <= 1
+
+    def _norm(self, errors: list[float]) -> float:
+        return max(map(abs, errors)) if self.is_box else math.hypot(*errors)
 
     def on_screen(self, positions: Floats) -> Floats:
         """(..., axes), with each range running from -1 to 1."""

@@ -4,17 +4,17 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
 from testbed.arrays import Floats
+from testbed.compiled import compiled
 from testbed.data.movements import effort_of, nearest_effort, parts_of, without_effort
 from testbed.data.recording import REST, Recording, Take
 from testbed.errors import InputError, unknown_name
 from testbed.user.intent import Intent
-from testbed.user.muscles.rest import CONTRACTION_MARGIN_S, FADE_S, Rest, cross_fade
+from testbed.user.muscles.rest import CONTRACTION_MARGIN_S, FADE_S, Rest
 from testbed.user.noise import Streams, slow_noise
 from testbed.user.parameters import USUAL_EFFORT, UserProfile
 
@@ -74,23 +74,23 @@ class LevelIndex:
         self.recorded = {name: float(np.median(efforts[labels == name])) for name in set(names)}
         pairs = zip(efforts.tolist(), np.concatenate(places).tolist(), strict=True)
         ranked = sorted(pair for pair in pairs if pair[0] >= RELAXED)
-        self._efforts, self._places = zip(*ranked, strict=True)
+        self._efforts: list[float] = [effort for effort, _ in ranked]
+        self._places: list[int] = [place for _, place in ranked]
         self._by_place = dict(zip(self._places, self._efforts, strict=True))
 
     def effort_at(self, sample: int) -> float:
         """Of the stretch that begins there; 0 where none can be played."""
-        return float(self._by_place.get(sample // self._step, 0.0))
+        return self._by_place.get(sample // self._step, 0.0)
 
     def nearest(self, effort: float) -> float:
         """Of the efforts that were made for long enough to be played from."""
-        highest = len(self._efforts) * 9 // 10
-        return float(self._efforts[min(bisect_left(self._efforts, effort), highest)])
+        return self._efforts[bisect_left(self._efforts, effort, 0, len(self._efforts) * 9 // 10)]
 
     def find(self, effort: float, rng: np.random.Generator) -> int:
         """The first sample of a stretch at about this effort, which is one of `nearest`."""
         first = bisect_left(self._efforts, effort / MATCH**0.5)
         count = bisect_right(self._efforts, effort * MATCH**0.5) - first
-        return int(self._places[first + int(rng.random() * count)] * self._step)
+        return self._places[first + int(rng.random() * count)] * self._step
 
 
 @dataclass
@@ -106,7 +106,7 @@ class _Contraction:
     index: LevelIndex
     noise: Iterator[Floats]
     rng: np.random.Generator
-    pattern: Floats | float = 0.0
+    pattern: Floats
     sustained: bool = True
     activation: float = 0.0
     effort: float = 0.0
@@ -128,12 +128,19 @@ class Contractions:
         tick_s: float,
     ) -> None:
         self._recording, self._profile, self._tick_s = held_out, profile, tick_s
-        self.rest, self._baseline, self._spread = rest, rest.baseline, spread
-        self._rising, self._falling, self._switching = (
+        self.rest, self._spread = rest, spread
+        self._span = math.ceil(tick_s * held_out.rate_hz)
+        # A row for each sample of a tick, since short rows broadcast slowly.
+        self._baselines = rest.baseline[None].repeat(self._span, 0)
+        self._tracking, self._switching = (
             1 - math.exp(-tick_s / max(time_s, 1e-9))
-            for time_s in (profile.activation_s, profile.relaxation_s, profile.switching_s)
+            for time_s in (profile.activation_s, profile.switching_s)
         )
-        self._fade = max(1, round(FADE_S * held_out.rate_hz))
+        # Each sample's share, in a cross-fade and in none. Unrelated raw EMG adds in power.
+        fade = min(max(1, round(FADE_S * held_out.rate_hz)), self._span)
+        shares = np.minimum((np.arange(self._span) + 0.5) / fade, 1)
+        root = 1 if held_out.envelope else 0.5
+        self._rising, self._fading, self._whole = shares**root, (1 - shares) ** root, shares**0
         self._takes: dict[str, list[Take]] = {}
         for take in held_out.takes:
             if take.movement != REST and take.offset > take.onset:
@@ -155,31 +162,26 @@ class Contractions:
         for part, theirs in other._active.items():
             one = self._begin(part)
             one.activation, one.effort = theirs.activation, theirs.effort
-            one.pattern, one.sustained = theirs.pattern, theirs.sustained
+            one.pattern, one.sustained = theirs.pattern.copy(), theirs.sustained
 
     def read(self, intent: Intent, count: int) -> tuple[Floats, Floats | None]:
-        """A tick of rest, less its baseline, with the intent's contractions on top."""
-        emg, imu = self.rest.read(count)
+        """A tick of rest, with the intent's contractions on top."""
+        rest, imu = self.rest.read(count)
         efforts = self._follow(intent) if intent.movement != REST else {}
-        if not self._active:
-            return emg, imu
-        played, power, leading = [], 0.0, RELAXED
+        emg, power, leading = self._baselines[:count].copy(), 0.0, RELAXED
         for part, one in [*self._active.items()]:
             change = efforts.get(part, 0) - one.activation
-            tracking = self._rising if change > 0 else self._falling
-            one.activation += change * (self._switching if one.sustained else tracking)
+            one.activation += change * (self._switching if one.sustained else self._tracking)
             if part not in efforts and one.activation < RELAXED:
                 del self._active[part]
-            samples, scale = self._play(one, count)
-            played.append(samples)
-            power += scale**2
+            power += self._play(one, emg) ** 2
             if imu is not None and self._recording.imu is not None and one.activation > leading:
-                imu, leading = (
-                    self._recording.imu[one.at - count : one.at].astype(float),
-                    one.activation,
-                )
+                imu = self._recording.imu[one.at - count : one.at].astype(float)
+                leading = one.activation
         # A scaled contraction brings its share of the resting noise. Rest makes up what is missing.
-        return sum(played, emg * math.sqrt(max(1 - power, 0))), imu
+        if power < 1:
+            emg += rest * math.sqrt(1 - power) if power else rest
+        return emg, imu
 
     def _follow(self, intent: Intent) -> dict[str, float]:
         """Give each part of the movement the intent's pattern. Returns their efforts."""
@@ -189,7 +191,7 @@ class Contractions:
             one.sustained = intent.sustained
             boost = 0.0
             if intent.strategy is not None:
-                boost, one.pattern = intent.strategy[0], intent.strategy[1:]
+                boost, one.pattern[:] = intent.strategy[0], intent.strategy[1:]
             if intent.strengths:
                 efforts[part] = intent.strengths[place] * USUAL_EFFORT
             else:
@@ -205,33 +207,57 @@ class Contractions:
             problem = unknown_name("movement", part, (*self._takes, REST))
             raise InputError(f"{recording.name}, held-out repetitions: {problem}")
         if part not in self._indices:
-            span = math.ceil(self._tick_s * recording.rate_hz)
-            self._indices[part] = LevelIndex(recording, self._takes[part], self.rest, span)
-        noise = slow_noise(rng, 1 + recording.channels, self._profile.noise_s / self._tick_s)
-        return self._active.setdefault(part, _Contraction(self._indices[part], noise, rng))
+            self._indices[part] = LevelIndex(recording, self._takes[part], self.rest, self._span)
+        noise = slow_noise(
+            rng, np.ones(1 + recording.channels), self._profile.noise_s / self._tick_s
+        )
+        return self._active.setdefault(
+            part, _Contraction(self._indices[part], noise, rng, np.zeros(recording.channels))
+        )
 
-    def _play(self, one: _Contraction, count: int) -> tuple[Floats, float]:
-        """Its next samples less the baseline, and their scale."""
-        index, noise, profile, emg = one.index, next(one.noise), self._profile, self._recording.emg
-        spread = profile.effort_spread if one.sustained else profile.effort_noise
-        before, one.effort = one.effort, one.activation * math.exp(spread * noise[0])
-        effort, left = (before + one.effort) / 2, None
-        nearest, recorded = index.nearest(effort), index.effort_at(one.at)
+    def _play(self, one: _Contraction, emg: Floats) -> float:
+        """Add its next samples to `emg`. Returns their scale."""
+        index, noise, profile = one.index, next(one.noise), self._profile
+        before = one.effort
+        one.effort = one.activation * math.exp(
+            profile.effort_spread * noise.item(0) * one.sustained
+        )
+        effort, left = (before + one.effort) / 2, one.at
+        nearest, recorded = index.nearest(effort), index.effort_at(left)
+        played = [(left, recorded, self._whole)]
         if not nearest / MATCH <= recorded <= nearest * MATCH:
-            if recorded:
-                left = (emg[one.at : one.at + min(self._fade, count)] - self._baseline) / recorded
             one.at = index.find(nearest, one.rng)
+            played = [(left, recorded, self._fading)] if recorded else []
             recorded = index.effort_at(one.at)
-        samples = (emg[one.at : one.at + count] - self._baseline) / recorded
-        if left is not None:
-            cross_fade(left, samples, 0 if self._recording.envelope else samples.shape[1])
+            played.append((one.at, recorded, self._rising if played else self._whole))
         wander = self._spread * (profile.steady_noise if one.sustained else profile.pattern_noise)
-        samples *= np.exp(wander * noise[1:] + one.pattern)
-        samples *= before + (one.effort - before) * _ramp(count)
-        one.at += count
-        return samples, effort / recorded
+        for at, level, shares in played:
+            own = np.ascontiguousarray(self._recording.emg[at : at + len(emg)], float)
+            gains = before / level, one.effort / level
+            _add(emg, own, self.rest.baseline, shares, *gains, one.pattern, noise, wander)
+        one.at += len(emg)
+        return effort / recorded
 
 
-@lru_cache(maxsize=4)
-def _ramp(count: int) -> Floats:
-    return np.arange(1, count + 1)[:, None] / max(count, 1)
+@compiled(2, 2, 1, 1, float, float, 1, 1, float)
+def _add(
+    total: Floats,
+    emg: Floats,
+    baseline: Floats,
+    shares: Floats,
+    first: float,
+    last: float,
+    pattern: Floats,
+    noise: Floats,
+    wander: float,
+) -> None:
+    """Add samples less their baseline, each by its share. One gain runs from `first` to `last`, and
+    each channel has its own.
+    """
+    assert total.shape == emg.shape and len(shares) >= len(emg)
+    slope = (last - first) / len(emg)
+    for channel in range(len(baseline)):
+        gain = np.exp(pattern[channel] + wander * noise[1 + channel])
+        for i in range(len(emg)):
+            ramp = (first + slope * (i + 1)) * shares[i]
+            total[i, channel] += (emg[i, channel] - baseline[channel]) * gain * ramp

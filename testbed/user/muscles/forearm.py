@@ -78,7 +78,7 @@ class Muscles:
         self, rng: np.random.Generator, rests: Floats | None = None, earlier: int | None = 0
     ) -> None:
         """`rests` is as `Memory.rests`. `earlier` counts the user's trials; in practice, None."""
-        self._tick, (rest_rng, stress_rng) = 0, rng.spawn(2)
+        self._tick, self._played, (rest_rng, stress_rng) = 0, 0, rng.spawn(2)
         self.position, self._shares = self.positions[0], dict[str, float]()
         for name, own in self._contractions.items():
             first = self._first_stretch[name]
@@ -90,15 +90,14 @@ class Muscles:
 
     def read(self, intent: Intent) -> tuple[Floats, Floats | None]:
         """The next tick's EMG (samples, channels) and IMU (samples, columns)."""
-        rate_hz, self._tick = self.recording.rate_hz, self._tick + 1
-        begun, ended = (samples_by_tick(self._tick - n, rate_hz, self._tick_s) for n in (1, 0))
+        self._tick += 1
+        count = samples_by_tick(self._tick, self.recording.rate_hz, self._tick_s) - self._played
+        self._played += count
         self._shares = self._shares or {self.position: 1.0}
-        if self._shares.keys() == {self.position}:
-            own = self._contractions[self.position]
-            emg, imu = own.read(intent, ended - begun)
-            emg = emg + own.rest.baseline
+        if len(self._shares) == 1 and self.position in self._shares:
+            emg, imu = self._contractions[self.position].read(intent, count)
         else:
-            emg, imu = self._fading(intent, ended - begun)
+            emg, imu = self._fading(intent, count)
         if self.recording.envelope:
             emg = np.maximum(emg, 0)
         return self._stressor.apply(emg, imu) if self._stressor else (emg, imu)
@@ -118,6 +117,6 @@ class Muscles:
             signal, motion = own.read(intent, count)
             shares = np.linspace(first, self._shares.get(name, 0), count + 1)[1:, None]
             gains = shares if self.recording.envelope else np.sqrt(shares)
-            emg = emg + gains * signal + shares * own.rest.baseline
+            emg = emg + gains * (signal - own.rest.baseline) + shares * own.rest.baseline
             imu = imu if motion is None else imu + shares * motion
         return emg, None if self.recording.imu is None else imu

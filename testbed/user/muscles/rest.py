@@ -24,7 +24,7 @@ def _fades(samples: int, columns: int, raw: int) -> tuple[Floats, Floats]:
     return (1 - share) ** exponents, share**exponents
 
 
-def cross_fade(ending: Floats, clip: Floats, raw: int) -> None:
+def _cross_fade(ending: Floats, clip: Floats, raw: int) -> None:
     """Fade into the start of `clip`, in place. Its first `raw` columns are raw EMG."""
     fading, rising = _fades(len(ending), clip.shape[1], raw)
     clip[: len(ending)] = ending * fading + clip[: len(ending)] * rising
@@ -42,7 +42,7 @@ class Rest:
     """
 
     def __init__(self, held_out: Recording, spread: float = 0.0) -> None:
-        self._recording, self._spread = held_out, spread
+        self._recording, self._spread, self._channels = held_out, spread, held_out.channels
         self._fade = self._samples(FADE_S)
         self.stretches = self._find_stretches()
         emg = [held_out.emg[part] for part in self.stretches]
@@ -59,22 +59,24 @@ class Rest:
 
     def read(self, count: int) -> tuple[Floats, Floats | None]:
         """The next EMG (count, channels), less the baseline, and IMU (count, columns)."""
-        channels = self._recording.channels
+        channels = self._channels
         while len(self._queue) < count + self._fade:  # Keep enough in hand to fade out.
             clip = self._next_stretch()
             kept = len(self._queue) - min(self._fade, len(clip) // 2, len(self._queue))
-            cross_fade(self._queue[kept:], clip, 0 if self._recording.envelope else channels)
+            _cross_fade(self._queue[kept:], clip, 0 if self._recording.envelope else channels)
             self._queue = np.concatenate([self._queue[:kept], clip])
         block, self._queue = self._queue[:count], self._queue[count:]
-        return block[:, :channels], None if self._recording.imu is None else block[:, channels:]
+        if self._recording.imu is None:
+            return block, None
+        return block[:, :channels], block[:, channels:]
 
     def _next_stretch(self) -> Floats:
-        edges, recording = np.cumsum(self._shares * self._rewards**PREFERENCE), self._recording
-        self.stretch = int(np.searchsorted(edges, self._rng.random() * edges[-1]))
+        edges, recording = (self._shares * self._rewards**PREFERENCE).cumsum(), self._recording
+        self.stretch = int(edges.searchsorted(self._rng.random() * edges[-1]))
         part = self.stretches[self.stretch]
         emg: Floats = recording.emg[part] - self.baseline
         if not recording.envelope:  # An envelope's resting level is its baseline.
-            emg *= self._rng.lognormal(0, self._spread, recording.channels)
+            emg *= self._rng.lognormal(0, self._spread, self._channels)
         return emg if recording.imu is None else np.hstack([emg, recording.imu[part]])
 
     def _find_stretches(self) -> list[slice]:
