@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from testbed.api import compare, evaluate, simulate
+    from testbed.api import compare, evaluate, simulate, tune
     from testbed.data import Recording
 else:
 
@@ -21,4 +21,4 @@ else:
 
 __version__ = "0.3.0"
 
-__all__ = ["Recording", "__version__", "compare", "evaluate", "simulate"]
+__all__ = ["Recording", "__version__", "compare", "evaluate", "simulate", "tune"]

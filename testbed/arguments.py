@@ -16,7 +16,7 @@ _NUMBER, _PATH = (Real, "a whole number, such as 2"), (str | PathLike, "a path")
 _CALLED = (Callable, "a function")
 # An argument means the same wherever it has this name. Scenario keys are checked as a file's are.
 _KINDS: dict[str, tuple[Any, str]] = {
-    **dict.fromkeys(("jobs", "limit", "max_windows"), _NUMBER),
+    **dict.fromkeys(("jobs", "limit", "max_windows", "budget"), _NUMBER),
     **dict.fromkeys(("out", "path", "folder", "base"), _PATH),
     **dict.fromkeys(("tell", "warn", "on_trial", "on_progress"), _CALLED),
     "name": (str, "text"),

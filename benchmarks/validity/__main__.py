@@ -9,6 +9,7 @@ import pandas as pd
 
 from benchmarks.validity import fit, people, predict
 from benchmarks.validity.scoreboard import of_conditions, scoreboard
+from benchmarks.validity.spread import spreads
 from testbed.errors import InputError, TestbedError
 
 
@@ -98,6 +99,9 @@ def main(arguments: list[str] | None = None) -> None:
     one.add_argument("--repeats", type=int, default=2, help="virtual users for each check")
     one.add_argument("--ablate", action="store_true", help="switch off each mechanism instead")
     one.set_defaults(run=run_fit)
+    one = studies.add_parser("spread", help="how much people vary, for `testbed power`")
+    one.add_argument("folder", type=Path, help="the two-axis study's")
+    one.set_defaults(run=lambda options: print(json.dumps(spreads(options.folder.expanduser()))))
     options = parser.parse_args(arguments)
     try:
         options.run(options)

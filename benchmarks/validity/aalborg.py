@@ -215,5 +215,6 @@ def logged(session: Session, folder: Path) -> Iterator[dict[str, Any]]:
         is_last = row + 1 == len(centres) or (centres[row + 1] != centre).any()
         if inside > dwell or len(path) > limit or is_last:
             if len(path) > dwell:
-                yield measures(session, target, np.array(path), inside > dwell)
+                found = measures(session, target, np.array(path), inside > dwell)
+                yield found | {"target": str(centre.round(3))}
             path, inside = [np.zeros(2)], 0

@@ -1,14 +1,16 @@
 """Which decoder is better, and how sure that is."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from testbed.arguments import checked
 from testbed.errors import InputError
 from testbed.experiment import Results, StoredRun, open_runs
-from testbed.experiment.runs.captions import origin, stressed
+from testbed.experiment.objects import as_list
+from testbed.experiment.runs.captions import group_caption
 from testbed.experiment.runs.display import frame_of, html_table
 from testbed.experiment.runs.reading import runs_below
 from testbed.experiment.sweep import SweepResults
@@ -66,12 +68,7 @@ class Comparison:
     def _repr_html_(self) -> str:
         tables = []
         for group in self.document["groups"]:
-            source = origin(
-                {one["name"]: one["synthetic"] for one in group["recordings"]},
-                group["user"] == "live",
-            )
-            user = f"{group['user']} user{stressed(group['stress'])}"
-            caption = f"{source}: {user}, with 95% intervals over {group['unit']}s"
+            caption = f"{group_caption(group)}, with 95% intervals over {group['unit']}s"
             ranked = ("decoder", "trials", group["measure"]["name"], *_ENDS[:2], "completion_rate")
             tested = ("first", "second", "difference", *_ENDS[:2], "p_holm", "verdict")
             for title, part, shown in (
@@ -107,6 +104,41 @@ def compare(*runs: Any, out: str | Path | None = None) -> Comparison:
     if out is not None:
         comparison.write_report(out)
     return comparison
+
+
+@checked
+def power(
+    *runs: Any,
+    trials: Sequence[int] = (),
+    power: float = 0.8,
+    alpha: float = 0.05,
+    out: str | Path | None = None,
+) -> dict[str, Any]:
+    """Say how many people a real study would need, to find each difference of a simulated one.
+
+    Args:
+        runs: as for `compare`.
+        trials: numbers of trials, for each participant and decoder. By default 5, 10, 20 and 40.
+        power, alpha: the chance of finding a difference, and the test's level.
+        out: a .png or .svg file for power against the number of people.
+
+    Returns:
+        What `testbed power --json` prints.
+    """
+    from testbed.report.figures.style import FIGURE_SUFFIXES, save_figure
+    from testbed.report.power import plan_study, power_figure
+
+    counts = sorted({*as_list(trials)}) or [5, 10, 20, 40]
+    if not (0 < alpha < power < 1):
+        raise InputError("--alpha and --power: give shares, the lower first, such as 0.05 and 0.8.")
+    if counts[0] < 1:
+        raise InputError(f"--trials {counts[0]}: give at least 1.")
+    if out is not None and Path(out).suffix.lower() not in FIGURE_SUFFIXES:
+        raise InputError(f"{out}: end the figure's name in .png or .svg.")
+    document = plan_study(tuple(_stored_runs(runs)), counts, power, alpha)
+    if out is not None:
+        publish(Path(out).expanduser(), partial(save_figure, power_figure(document)))
+    return document
 
 
 def _stored_runs(given: Any) -> Iterator[StoredRun]:

@@ -76,7 +76,7 @@ def simulate(
         `Results`; or, with `sweep`, `SweepResults`.
     """
     named = {"trials": trials, "seed": seed, "user": user, "users": users}
-    load = _loader(scenario, recordings, decoders, plugins, named, settings)
+    load = plan_loader(scenario, recordings, decoders, plugins, named, settings)
     axes = {key: plain_value(as_list(values)) for key, values in (sweep or {}).items()}
     work = (
         scenario if isinstance(scenario, list) else sweep_points(axes, load) if axes else load([])
@@ -99,7 +99,7 @@ def simulate(
             from testbed.experiment.live import LiveRun
 
             return LiveRun(plans[0], tell, gui).run(folder)
-        report, done = _reporter("Trials", progress), count(1)
+        report, done = reporter("Trials", progress), count(1)
         total = sum(plan.total_trials for plan in plans)
 
         def run_one(plan: Plan, own: Path | None) -> Results:
@@ -145,13 +145,13 @@ def evaluate(
         An `Evaluation`, with a row for each recording and decoder but `ideal`.
     """
     named = {"trials": trials, "seed": seed, "user": user, "users": users}
-    plan = _loader(scenario, recordings, decoders, plugins, named, settings)([])
+    plan = plan_loader(scenario, recordings, decoders, plugins, named, settings)([])
     if not any(choice.settings.reads_emg for choice in plan.scenario.decoders.values()):
         raise InputError("'ideal' reads no EMG, so it has no score. Choose another --decoder.")
     folder = None if out is None else Path(out).expanduser()
     if folder:
         require_empty(folder)
-    scores = evaluation.evaluate(plan, jobs=jobs, on_progress=_reporter("Fits", progress))
+    scores = evaluation.evaluate(plan, jobs=jobs, on_progress=reporter("Fits", progress))
     if folder:
         from testbed.report.figures.confusions import save_confusions
 
@@ -167,7 +167,7 @@ def _changes_of(settings: Mapping[str, Any] | None) -> list[Change]:
     ]
 
 
-def _loader(
+def plan_loader(
     scenario: Any,
     recordings: Any,
     decoders: Any,
@@ -195,7 +195,7 @@ def _loader(
     return load
 
 
-def _reporter(what: str, progress: Progress) -> Callable[[int, int], None]:
+def reporter(what: str, progress: Progress) -> Callable[[int, int], None]:
     if callable(progress):
         return progress
     shown = progress and (sys.stderr.isatty() or "ipykernel" in sys.modules)

@@ -9,7 +9,18 @@ from typing import Annotated, Any
 import typer
 
 from testbed import __version__
-from testbed.cli.commands import analyze, compare, data, evaluate, hand, replay, simulate, train
+from testbed.cli.commands import (
+    analyze,
+    compare,
+    data,
+    evaluate,
+    hand,
+    power,
+    replay,
+    simulate,
+    train,
+    tune,
+)
 from testbed.cli.printing.console import tell
 from testbed.errors import MendableError, TestbedError, set_flags
 from testbed.signals import unwinding_on_signals
@@ -27,6 +38,8 @@ app = typer.Typer(
 )
 app.command()(simulate.simulate)
 app.command()(compare.compare)
+app.command()(tune.tune)
+app.command()(power.power)
 app.command()(replay.replay)
 app.command()(evaluate.evaluate)
 app.command()(train.train)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-DEVICES = "Devices"  # A heading in --help.
+DEVICES, STUDIES = "Devices", "Larger studies"  # Headings in --help.
 
 ScenarioName = Annotated[
     str, typer.Argument(help="A YAML file, or a bundled name such as pick_place.")
@@ -32,6 +32,21 @@ Plugins = Annotated[
         metavar="FILE.py",
         help="Your own decoder: FILE.py, FILE.py:Class or module:Class. Repeatable.",
     ),
+]
+Trials = Annotated[
+    int | None, typer.Option(metavar="N", help="Trials for each recording and decoder.")
+]
+Users = Annotated[
+    int | None, typer.Option(metavar="N", help="Virtual users who share a recording's trials.")
+]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="The same seed gives the same trials.")]
+User = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The virtual users' profile: trained, novice or rigid."),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=STUDIES),
 ]
 Traceback = Annotated[  # `main` acts on it.
     bool, typer.Option("--traceback", help="After an error, show the calls that led to it.")

@@ -92,7 +92,7 @@ class Document:
         except ValidationError as error:
             first = error.errors()[0]
             keys = (*first["loc"], *first.get("ctx", {}).get("below", ()))
-            raise self.error(keys, _explain(first)) from None
+            raise self.error(keys, explain(first)) from None
 
     def find(self, given: object) -> Path:
         """Resolve a path for a validator, whose context this is.
@@ -206,7 +206,7 @@ def _fold(keys: Sequence[str | int]) -> Keys:
     return tuple(str(key).lower() for key in keys)
 
 
-def _explain(error: Any) -> str:
+def explain(error: Any) -> str:
     message = str(error["msg"]).removeprefix("Value error, ")
     if error["type"] in ("value_error", "problem_at"):
         return message

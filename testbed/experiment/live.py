@@ -20,7 +20,7 @@ from testbed.experiment.execution.batches import Participant, inspect_subject, w
 from testbed.experiment.execution.trial import Ending, Trial, play
 from testbed.experiment.fitting import WARNING, live_decoder
 from testbed.experiment.plan import Plan
-from testbed.experiment.runs.captions import kind_of_emg
+from testbed.experiment.runs.captions import face
 from testbed.experiment.runs.folder import require_empty
 from testbed.experiment.runs.reading import Entry
 from testbed.experiment.runs.results import Note, RecordingFacts, Results
@@ -198,7 +198,7 @@ class LiveRun:
         if self._render_mode:
             from testbed.experiment.showing.window import PanelTracer
 
-            origin = kind_of_emg([turn.recording.synthetic], rig.stream is not None)
+            origin = face([turn.recording.synthetic], "lsl" if rig.stream else "replay")
             tracer = PanelTracer(turn.env, turn.agent, turn.trial, turn.decoder, origin)
         gc.collect()
         gc.freeze()  # A full collection in mid-trial would take longer than a tick.

@@ -32,6 +32,7 @@ from testbed.experiment.objects import (
     scenario_values,
 )
 from testbed.experiment.scenario import DEFAULT_DECODERS, DecoderChoice, Scenario, decoder_blocks
+from testbed.experiment.stages import Stage
 
 RECORDING_SUFFIXES = tuple(s for each in FORMATS if each.holds_signals for s in each.suffixes)
 
@@ -53,16 +54,22 @@ class Plan:
         scenario: checked, with every change made.
         sources: the recordings that it stands for, each under its own name.
         fit_source: that of `fit_on`, or None.
+        stage, pool: in a tuning: its stage, and everyone, if `sources` is one of several people.
     """
 
     scenario: Scenario
     sources: tuple[RecordingSource, ...]
     fit_source: RecordingSource | None = None
+    stage: Stage | None = None
+    pool: tuple[RecordingSource, ...] = ()
 
     def subjects(self) -> list[Subject]:
         """The units of work: one for each recording."""
-        key, everyone = uuid4().hex, self.sources * self.scenario.pools
-        return [Subject(self.scenario, one, key, self.fit_source, everyone) for one in self.sources]
+        key, everyone = uuid4().hex, (self.pool or self.sources) * self.scenario.pools
+        return [
+            Subject(self.scenario, one, key, self.fit_source, everyone, stage=self.stage)
+            for one in self.sources
+        ]
 
     @property
     def total_trials(self) -> int:

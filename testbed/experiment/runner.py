@@ -65,7 +65,7 @@ def run(
         )
     subjects, folder = plan.subjects(), None if out is None else Path(out).expanduser()
     traced = traced or folder is not None
-    with closing(_workers(1 if gui else jobs, plan.total_trials, scheduler)) as workers:
+    with closing(open_workers(1 if gui else jobs, plan.total_trials, scheduler)) as workers:
         # Every recording is checked first, so that a bad one cannot end a long run near its end.
         found: list[tuple[RecordingFacts, list[Note]]] = []
         workers.inspect(inspect_subject, subjects, found.append)
@@ -102,7 +102,7 @@ def run(
     return writer.results
 
 
-def _workers(jobs: int | None, units: int, scheduler: str | None) -> "LocalWorkers | Cluster":
+def open_workers(jobs: int | None, units: int, scheduler: str | None) -> "LocalWorkers | Cluster":
     if scheduler is None:
         return LocalWorkers(usable_jobs(jobs, units))
     from testbed.experiment.execution.cluster import Cluster

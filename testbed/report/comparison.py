@@ -17,7 +17,10 @@ capped time. `mean`, `interval`, `difference`, `by_recording` and the tests are 
         decoders, best first:
             decoder, reference (true for `ideal`), bound (the same, but false with a cursor),
             trials, capped_time_s, interval_s, by_trial: [mean of the users' first, second, ...],
-            completion_rate, median_time_s (of completed trials, or null),
+            completion_rate, completion_interval, median_time_s (of completed trials, or null),
+            median_interval_s, scores: {the task's own: {mean, interval}},
+            fitts: null, or {intercept_s, slope_s_per_bit, slope_interval, r_squared, bits,
+                             times_s},
             mean, interval, by_recording, by_recording_s: {recording: mean}, times_s: [each trial's]
         pairs, `first` being the better ranked:
             first, second, units, ties, difference, difference_s (first less second), interval,
@@ -25,6 +28,7 @@ capped time. `mean`, `interval`, `difference`, `by_recording` and the tests are 
             tested (false with a reference), p, p_holm (null if not tested), clear,
             verdict: "NAME is faster", "NAME moves more blocks", "no clear difference",
                 "cannot be tested yet" or "not tested"
+        methods: {text, references: [text]}
         time_loss:
             bound: the decoder that time is lost against, or null; notes: [sentence]
             decoders: [{decoder, total_s, waiting_s, wrong_grips_s, drops_s, other_s}]
@@ -54,6 +58,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from testbed.experiment import StoredRun
+from testbed.report.methods import Methods
 from testbed.report.stats.causes import causes
 from testbed.report.stats.conditions import by_condition
 from testbed.report.stats.inference import ALPHA, CONFIDENCE
@@ -84,15 +89,18 @@ def compare_runs(runs: Sequence[StoredRun]) -> dict[str, Any]:
             if run["group"] is None
         ],
         "runs": described,
-        "groups": [table | _reasons(group) for group, table in zip(groups, tables, strict=True)],
+        "groups": [
+            table | _reasons(group, table) for group, table in zip(groups, tables, strict=True)
+        ],
         "curves": _curves(groups, tables),
         "profiles": across_profiles(groups, tables),
     }
 
 
-def _reasons(group: Group) -> dict[str, Any]:
+def _reasons(group: Group, table: dict[str, Any]) -> dict[str, Any]:
     loss = time_loss(group)
     return {
+        "methods": Methods([member.run for member in group.members], table).to_json(),
         "time_loss": loss,
         "causes": causes(group, loss),
         "conditions": by_condition(group),

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from statistics import fmean, mode
+from statistics import mode
 from typing import Any
 
 import numpy as np
@@ -46,14 +46,6 @@ class Details:
             for run, described in zip(runs, document["runs"], strict=True)
             if described["group"] == group
         ]
-
-    def task_scores(self) -> dict[str, dict[str, float]]:
-        """By decoder, the mean of each of the task's own scores."""
-        found: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-        for decoder, _, trial in self._trials():
-            for name, value in trial.scores.items():
-                found[decoder][name].append(value)
-        return {d: {name: fmean(v) for name, v in scores.items()} for d, scores in found.items()}
 
     def reaches(self) -> dict[str, list[Reach]]:
         """By decoder, best first; empty for any other task."""

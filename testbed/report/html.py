@@ -13,7 +13,7 @@ import yaml
 
 from testbed.errors import InputError
 from testbed.experiment import StoredRun
-from testbed.experiment.runs.captions import kind_of_emg, stressed
+from testbed.experiment.runs.captions import face, group_caption, kind_of_emg
 from testbed.experiment.runs.display import is_share
 from testbed.experiment.runs.writing import IN_MEMORY
 from testbed.experiment.sweep import label_of
@@ -26,8 +26,10 @@ from testbed.report.figures.targets import difficulty_figure, paths_figure
 from testbed.report.figures.theme import Theme, label
 from testbed.report.figures.timeline import timeline_figure
 from testbed.report.figures.trends import MEASURES, curve_figure, learning_figure, offline_figure
+from testbed.report.figures.tuning import setting_figure
 from testbed.report.stats.causes import KINDS
 from testbed.report.stats.prediction import OF_POSTERIORS
+from testbed.report.tuning import offline_choice
 from testbed.tasks.base import Measure
 
 __all__ = ["write_report"]
@@ -53,6 +55,22 @@ def write_report(runs: Sequence[StoredRun], document: dict[str, Any], path: str 
     path.write_bytes(text.encode(errors="replace"))
 
 
+def write_tuning_report(document: dict[str, Any], path: Path) -> None:
+    """`document` is a tuning's. The figures also go into a folder beside `path`."""
+    gallery, searches = Gallery(), document["searches"]
+    theme = Theme((), face([document["synthetic"]], "replay"), frozenset())
+    pictures = [
+        [gallery.add(key, setting_figure(theme, document, one, key)) for key in document["search"]]
+        for one in searches
+    ]
+    template = _environment().get_template("tuning.html")
+    text = template.render(
+        document=document, theme=theme, pictures=pictures, methods=searches[0]["methods"]
+    )
+    gallery.save(path.with_name(f"{path.stem}_figures"))
+    path.write_bytes(text.encode(errors="replace"))
+
+
 class _Page:
     """Draws what the templates show."""
 
@@ -60,7 +78,6 @@ class _Page:
         self.gallery = Gallery()
         self._runs, self._document, self._groups = runs, document, document["groups"]
         self._details = [Details(runs, document, place) for place in range(len(self._groups))]
-        self._scores = [details.task_scores() for details in self._details]
         # In the scenario's order, so that a colour does not depend on the ranking.
         decoders = [name for run in document["runs"] for name in run["decoders"].values()]
         references = frozenset(
@@ -75,6 +92,7 @@ class _Page:
         curves = self._document["curves"]
         return {
             "theme": self._theme,
+            "methods": self._groups[0]["methods"],
             "changes": dict.fromkeys(text for run in self._runs for text in _common_notes(run)),
             "groups": [self._group(place) for place in range(len(self._groups))],
             "curves": [self._curve(c, at < MAX_DRAWN_CURVES) for at, c in enumerate(curves)],
@@ -105,16 +123,23 @@ class _Page:
             figures = {name: draw(theme, group) for name, draw in drawings.items()}
             if reaches := self._details[place].reaches():
                 figures["paths"] = paths_figure(theme, reaches)
-                figures["difficulty"] = difficulty_figure(theme, reaches)
+            if any(row["fitts"] for row in group["decoders"]):
+                figures["difficulty"] = difficulty_figure(theme, group)
             for score in (OF_POSTERIORS, "cross_entropy") if offline else ():
                 if sum(point.get(score) is not None for point in offline["points"]) >= MIN_POINTS:
                     figures[score] = offline_figure(theme, offline, score)
             for name, figure in figures.items():
                 pictures[name] = self.gallery.add(f"{name} {group['label']}", figure)
-        return {**group, "pictures": pictures, "scores": self._scores[place], "timed": timed}
+        return {**group, "pictures": pictures, "timed": timed}
 
     def _curve(self, curve: Mapping[str, Any], drawn: bool) -> dict[str, Any]:
-        scores = [self._scores[place] for place in curve["groups"]]
+        scores = [
+            {
+                r["decoder"]: {k: v["mean"] for k, v in r["scores"].items()}
+                for r in group["decoders"]
+            }
+            for group in (self._groups[place] for place in curve["groups"])
+        ]
         decoders = {
             name: [p and p | own.get(name, {}) for p, own in zip(points, scores, strict=True)]
             for name, points in curve["decoders"].items()
@@ -126,6 +151,7 @@ class _Page:
         theme = self._theme_of(
             {
                 "label": label_of(curve["fixed"]),
+                "user": self._groups[0]["user"],
                 "recordings": [r for at in curve["groups"] for r in self._groups[at]["recordings"]],
             }
         )
@@ -138,7 +164,8 @@ class _Page:
         return {**curve, "pictures": pictures, "of_profiles": of_profiles}
 
     def _confusions(self) -> list[Picture]:
-        pictures, origin = [], _origin(self._groups[:1])
+        synthetic = {one["synthetic"] for one in self._groups[0]["recordings"]}
+        pictures, origin = [], f"{kind_of_emg(synthetic)}, offline"
         for decoder, confusions in self._details[0].confusions().items():
             printable = {
                 label(output, 60): replace(one, classes=tuple(map(label, one.classes)))
@@ -159,8 +186,7 @@ class _Page:
 
     def _shown(self, example: Example) -> dict[str, Any]:
         trial, folder = example.trial, example.run.folder
-        live = example.run.manifest.scenario["source"] != "replay"
-        origin = kind_of_emg([trial.synthetic], live)
+        origin = face([trial.synthetic], example.run.manifest.scenario["source"])
         title = f"{label(example.decoder)} on {label(trial.recording)}, trial {trial.trial}"
         theme = replace(self._theme, origin=origin)
         figure = timeline_figure(theme, example.decoder, title, example.trace)
@@ -198,7 +224,7 @@ def _common_notes(run: StoredRun) -> list[str]:
 
 def _origin(groups: Sequence[Mapping[str, Any]]) -> str:
     synthetic = {recording["synthetic"] for group in groups for recording in group["recordings"]}
-    return kind_of_emg(synthetic, all(group.get("user") == "live" for group in groups))
+    return face(synthetic, "lsl" if all(g["user"] == "live" for g in groups) else "replay")
 
 
 def _environment() -> jinja2.Environment:
@@ -214,7 +240,8 @@ def _environment() -> jinja2.Environment:
         "number": _number,
         "percent": "{:.0%}".format,
         "settings": label_of,
-        "stressed": stressed,
+        "caption": group_caption,
+        "offline_choice": offline_choice,
         "text": lambda value: value if isinstance(value, str) else json.dumps(value),
         "yaml": lambda values: yaml.safe_dump(
             values, sort_keys=False, allow_unicode=True, default_flow_style=None

@@ -64,6 +64,10 @@ def test_bp_mll_is_the_mean_over_pairs_of_a_present_and_an_absent_label():
     assert float(loss) == pytest.approx(np.mean(pairs))
 
 
+def test_a_threshold_that_is_set_is_not_fitted(train):
+    assert fit(train, threshold=0.37, epochs=1).model.threshold == 0.37
+
+
 def test_the_threshold_maximises_exact_match():
     truth = np.array([[True, False], [False, True]])
     assert best_threshold(np.array([[0.95, 0.85], [0.75, 0.99]]), truth) == 0.9

@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from testbed.api.studies import Progress, simulate
-from testbed.cli.printing.console import print_json, say, tell
+from testbed.cli.printing.console import print_json, tell
 from testbed.cli.printing.progress import counting
-from testbed.cli.printing.ranking import print_notes, print_ranking, print_results
+from testbed.cli.printing.ranking import print_notes, print_results, print_sweep
 from testbed.errors import InputError
 from testbed.experiment import Plan, open_runs
 from testbed.experiment.runs.folder import require_empty, run_folder
 from testbed.experiment.runs.reading import MANIFEST
-from testbed.experiment.sweep import Point, label_of
+from testbed.experiment.sweep import Point
 
 
 @dataclass(frozen=True)
@@ -61,10 +61,7 @@ def run_sweep(points: list[Point], options: Options, profiles: bool) -> None:
         verdicts = {"profiles": profiles_json(open_runs(folder))} if profiles else {}
         print_json(sweep.to_json() | verdicts)
     else:
-        for values, results in sweep.runs:
-            say(label_of(values))
-            print_ranking(results, legend=values is points[-1].values)
-            say("")
+        print_sweep(sweep)
         if profiles:
             from testbed.cli.printing.verdicts import print_profiles
 
@@ -87,7 +84,7 @@ def _run(work: Plan | list[Point], folder: Path, options: Options, progress: Pro
 
 
 def _run_counting(work: Plan | list[Point], folder: Path, options: Options) -> Any:
-    with _resumable(folder), counting("Trials") as advance:
+    with resumable(folder), counting("Trials") as advance:
         return _run(work, folder, options, advance)
 
 
@@ -109,13 +106,13 @@ def _tell_kept(folder: Path) -> None:
 
 
 @contextmanager
-def _resumable(folder: Path) -> Iterator[None]:
+def resumable(folder: Path) -> Iterator[None]:
     try:
         yield
     except InputError:
         raise
     except BaseException:
-        if any(folder.rglob(MANIFEST)):
+        if any(folder.rglob("*.json")):
             tell(f"To resume, repeat the command with --out {shlex.quote(str(folder))}")
         raise
 

@@ -7,6 +7,7 @@ import typer
 
 from testbed.cli.options import (
     DEVICES,
+    STUDIES,
     AsJson,
     CanChannel,
     CanInterface,
@@ -16,14 +17,17 @@ from testbed.cli.options import (
     Plugins,
     Recordings,
     ScenarioName,
+    Scheduler,
+    Seed,
     Traceback,
+    Trials,
+    User,
+    Users,
 )
 from testbed.errors import InputError
 
 if TYPE_CHECKING:
     from testbed.experiment.plan import Change, Plan
-
-STUDIES = "Larger studies"  # A heading in --help.
 
 
 def simulate(
@@ -31,20 +35,10 @@ def simulate(
     recordings: Recordings = None,
     decoders: Decoders = None,
     plugins: Plugins = None,
-    trials: Annotated[
-        int | None, typer.Option(metavar="N", help="Trials for each recording and decoder.")
-    ] = None,
-    users: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Virtual users who share a recording's trials."),
-    ] = None,
-    seed: Annotated[
-        int | None, typer.Option(metavar="N", help="The same seed gives the same trials.")
-    ] = None,
-    user: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="The virtual users' profile: trained, novice or rigid."),
-    ] = None,
+    trials: Trials = None,
+    users: Users = None,
+    seed: Seed = None,
+    user: User = None,
     changes: Changes = None,
     jobs: Jobs = None,
     as_json: AsJson = False,
@@ -94,10 +88,7 @@ def simulate(
             rich_help_panel=STUDIES,
         ),
     ] = False,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=STUDIES),
-    ] = None,
+    scheduler: Scheduler = None,
     traceback: Traceback = False,
 ) -> None:
     """Run a scenario's trials and rank its decoders by capped time."""

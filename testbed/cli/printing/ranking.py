@@ -1,14 +1,19 @@
 """Printing what came out of a run."""
 
 import re
+import shlex
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import Any
 
 from testbed.cli.printing.console import out, plain, print_json, tell
+from testbed.cli.printing.tables import paragraph
 from testbed.experiment import Results, Summary
 from testbed.experiment.fitting import WARNING
+from testbed.experiment.runs.captions import face
 from testbed.experiment.runs.display import is_share
 from testbed.experiment.runs.results import Note
+from testbed.experiment.sweep import SweepResults, label_of
 from testbed.tasks.pick_place.judge import KNOCKED_OVER
 
 HEADINGS = {
@@ -33,25 +38,86 @@ def print_notes(results: Results) -> None:
         tell(line, style="dim")
 
 
-def print_ranking(results: Results, legend: bool = True) -> None:
-    from rich import box
-    from rich.table import Table
-
+def print_ranking(results: Results) -> None:
     summary = results.summary
     columns = _columns(summary, results.measure.is_time)
     if astray := [t.decoder for t in results.trials if t.live and t.live.followed is False]:
         columns["Hand did\nnot follow"] = [str(astray.count(row.decoder)) for row in summary]
+    _print_table(results.caption, {"Decoder": [row.decoder for row in summary]}, columns)
+    _print_legend([results])
+
+
+def print_sweep(sweep: SweepResults) -> None:
+    """One ranking of every decoder under every value. Tasks with other scores have their own."""
+    alike: dict[object, list[tuple[dict[str, Any], Results]]] = defaultdict(list)
+    for values, results in sweep.runs:
+        alike[tuple(results.summary[0].scores)].append((values, results))
+    for runs in alike.values():
+        measure, rows = runs[0][1].measure, {}
+        for values, results in runs:
+            for row in results.summary:  # Once, for a decoder that a key does not touch.
+                own = {
+                    k: v
+                    for k, v in values.items()
+                    if _decoder_of(k, results) in (None, row.decoder)
+                }
+                rows[row.decoder, label_of({_short(k, results): v for k, v in own.items()})] = row
+        ranked = sorted(rows, key=lambda key: measure.sign * rows[key].to_row()[measure.name])
+        columns = _columns([rows[key] for key in ranked], measure.is_time)
+        texts = {"Decoder": [name for name, _ in ranked], "With": [own for _, own in ranked]}
+        _print_table(
+            _shared_caption([results for _, results in runs]), texts, dict([*columns.items()][:3])
+        )
+        _print_legend([results for _, results in runs])
+    values, results = sweep.runs[0]
+    tuned = {_decoder_of(key, results) for key in values} - {None}
+    command = (
+        f"testbed tune --decoder {shlex.quote(str(tuned.pop()))}"
+        if len(tuned) == 1
+        else "testbed tune"
+    )
+    paragraph(
+        "The top row flatters: it was picked on these very trials, so part of its lead is luck.",
+        f"`{command}` searches a decoder's settings, and tests the winner on fresh trials.",
+    )
+
+
+def _decoder_of(key: str, results: Results) -> str | None:
+    """The one whose setting a swept key is."""
+    names = (row.decoder for row in results.summary)
+    return next((n for n in names if f"{key.lower()}.".startswith(f"decoders.{n.lower()}.")), None)
+
+
+def _short(key: str, results: Results) -> str:
+    name = _decoder_of(key, results)
+    return (name and key[len(f"decoders.{name}.") :]) or key
+
+
+def _shared_caption(runs: list[Results]) -> str:
+    if len({results.caption for results in runs}) == 1:
+        return runs[0].caption
+    return face([facts.synthetic for results in runs for facts in results.recordings], "replay")
+
+
+def _print_table(caption: str, texts: dict[str, list[str]], columns: dict[str, list[str]]) -> None:
+    from rich import box
+    from rich.table import Table
+
     padding = (0, 0, 0, 1) if len(columns) > 5 else (0, 1)
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=padding)
-    table.add_column("Decoder", overflow="fold")
+    for heading in texts:
+        table.add_column(heading, overflow="fold")
     for heading in columns:
         table.add_column(heading, justify="right", no_wrap=True)
-    for row, *cells in zip(summary, *columns.values(), strict=True):
-        table.add_row(plain(row.decoder), *cells)
-    out.print(plain(results.caption), end="\n\n")
+    for cells in zip(*texts.values(), *columns.values(), strict=True):
+        table.add_row(*map(plain, cells))
+    out.print(plain(caption), end="\n\n")
     out.print(table)
-    if legend and results.measure.is_time:
-        limit = f"{results.time_limit_s:g} s"
+
+
+def _print_legend(runs: list[Results]) -> None:
+    if runs[0].measure.is_time:
+        limit = " or ".join(dict.fromkeys(f"{results.time_limit_s:g} s" for results in runs))
         out.print(f"\nCapped time counts a failure as {limit}. The median is of completed trials.")
 
 

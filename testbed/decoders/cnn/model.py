@@ -66,7 +66,7 @@ class LabelModel:
                 if epoch % VALIDATE_EVERY and epoch < settings.epochs:
                     continue
                 probabilities = self.probabilities(validation)
-                threshold = best_threshold(probabilities, truth)
+                threshold = settings.threshold or best_threshold(probabilities, truth)
                 self.history.append(exact_match(truth, probabilities > threshold))
                 since_best = len(self.history) - 1 - int(np.argmax(self.history))
                 if since_best == 0:

@@ -22,6 +22,7 @@ class CnnSettings(DecoderSettings):
         depth: consecutive images in a window.
         stride: images from one window to the next.
         patience: validations in a row without a better exact match that end training.
+        threshold: the probability over which a label is present. By default it is fitted.
         vote_s: the span of EMG behind a decision, but never less than one window.
     """
 
@@ -38,6 +39,7 @@ class CnnSettings(DecoderSettings):
     batch_size: int = Field(default=128, ge=2)
     learning_rate: float = Field(default=0.01, gt=0, le=1)
     dropout: float = Field(default=0.1, ge=0, lt=1)
+    threshold: float | None = Field(default=None, gt=0, lt=1)
     vote_s: float = Field(default=0.2, ge=0, le=0.25)
     step_size: StepSize = DEFAULT_STEP_SIZE
     seed: int = Field(default=0, ge=0, lt=2**32)

@@ -65,6 +65,11 @@ class Plugin:
             if parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY)
         }
 
+    def defaults(self) -> dict[str, Any]:
+        """Of the parameters that have one."""
+        own = inspect.signature(self.load()).parameters
+        return {name: own[name].default for name, needed in self.parameters().items() if not needed}
+
     def create(self, parameters: dict[str, Any], seeded: bool = False) -> Any:
         """A new object. If `seeded`, a `random_state` that is left open is 0."""
         seed = {"random_state": 0} if seeded and "random_state" in self.parameters() else {}

@@ -76,6 +76,9 @@ class ObjectPlugin(Plugin):
             return super().parameters()
         return dict.fromkeys(_estimator_parameters(self._copy()), False)
 
+    def defaults(self) -> dict[str, Any]:
+        return super().defaults() if self.is_class else _estimator_parameters(self._copy())
+
     def create(self, parameters: dict[str, Any], seeded: bool = False) -> Any:
         if self.is_class:
             return super().create(parameters, seeded)

@@ -29,7 +29,7 @@ from testbed.experiment.fitting import (
     level_warnings,
     score_decoder,
 )
-from testbed.experiment.runs.captions import kind_of_emg
+from testbed.experiment.runs.captions import face
 from testbed.experiment.runs.reading import Entry, OfflineScores
 from testbed.experiment.runs.results import Note, RecordingFacts
 from testbed.experiment.runs.trace import Tracer
@@ -107,7 +107,9 @@ def run_batch(batch: Batch, render_mode: str | None = None) -> tuple[Entry, list
                         results.append(result.capped(env.task.time_limit_s))
                         traces += [tracer.finish().to_bytes()] if tracer and batch.traced else []
             texts |= set(user.agent.decoder.notes)
-        offline = _score(batch) if batch.scored else None
+        offline = (
+            offline_scores(subject, batch.decoder, batch.trials[0].fold) if batch.scored else None
+        )
     notes = tuple(Note(name, batch.decoder, text) for text in sorted(texts))
     return Entry(tuple(results), notes, offline), traces
 
@@ -149,17 +151,13 @@ def _tracer(batch: Batch, env: VirtualEnv, user: Participant, trial: Trial) -> T
     if env.render_mode == "human":
         from testbed.experiment.showing.window import PanelTracer
 
-        origin = f"{kind_of_emg([user.synthetic], False)}: {batch.subject.source.name}"
+        origin = f"{face([user.synthetic], 'replay')}: {batch.subject.source.name}"
         return PanelTracer(env, user.agent, trial, batch.decoder, origin)
     return Tracer(env, user.agent) if batch.traced else None
 
 
-def _score(batch: Batch) -> OfflineScores | None:
-    subject, fold = batch.subject, batch.trials[0].fold
-    spare, held_out = (
-        partial(own_decoder, subject, batch.decoder, fold),
-        folds_of(subject)[fold].held_out,
-    )
+def offline_scores(subject: Subject, name: str, fold: int) -> OfflineScores | None:
+    spare, held_out = partial(own_decoder, subject, name, fold), folds_of(subject)[fold].held_out
     decoder = spare()
     try:
         scores = score_decoder(decoder, held_out, subject.scenario)
@@ -168,7 +166,7 @@ def _score(batch: Batch) -> OfflineScores | None:
         return None
     return OfflineScores(
         subject.source.name,
-        batch.decoder,
+        name,
         fold,
         finite(scores),
         {

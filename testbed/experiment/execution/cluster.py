@@ -67,7 +67,7 @@ class Cluster:
             for place, (subject, some) in enumerate(groups):
                 with warnings.catch_warnings(action="ignore"):  # Of the size of the task.
                     signals = client.submit(
-                        _Signals.of(subject).get, key=f"signals-{subject.key}-{place}"
+                        _Signals.of(subject).get, key=f"signals-{subject.key}-{subject.source.name}"
                     )
                 for batch in some:
                     # Earlier recordings first, so that a worker holds few at a time.

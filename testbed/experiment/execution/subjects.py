@@ -12,6 +12,7 @@ from testbed.decoders import Decoder
 from testbed.experiment.fitting import fit_decoder, offline_folds, split_recording, with_movements
 from testbed.experiment.protocols import pooled, require_unplayed, training_parts
 from testbed.experiment.scenario import Scenario
+from testbed.experiment.stages import Stage, folds_in, untested
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Subject:
         key: the run's. Processes outlive a run, and a file may change between two runs, so they
             cache by this.
         everyone: the run's recordings, if a decoder is fitted on other people.
+        stage: of a tuning, if it is part of one.
         is_offline: no task is played, so the recording need not suit it.
     """
 
@@ -31,13 +33,15 @@ class Subject:
     fit_source: RecordingSource | None = None
     everyone: tuple[RecordingSource, ...] = field(default=(), compare=False)
     is_offline: bool = False
+    stage: Stage | None = None
 
 
 @lru_cache(maxsize=1)  # Work comes recording by recording.
 def folds_of(subject: Subject) -> list[Fold]:
     other = subject.fit_source.load() if subject.fit_source else None
     split = offline_folds if subject.is_offline else split_recording
-    return split(subject.scenario, subject.source.load(), other)
+    found = split(subject.scenario, subject.source.load(), other)
+    return folds_in(subject.stage, subject.scenario, found) if subject.stage else found
 
 
 def others_of(subject: Subject) -> list[Recording]:
@@ -46,6 +50,9 @@ def others_of(subject: Subject) -> list[Recording]:
     for source in others:
         if source.name not in everyone:
             everyone[source.name] = with_movements(subject.scenario, source.load())
+            if subject.stage == "search":  # What they will play in the test is kept from it too.
+                split = offline_folds(subject.scenario, source.load())
+                everyone[source.name] = untested(folds_in("test", subject.scenario, split))
     return [everyone[source.name] for source in others]
 
 

@@ -13,6 +13,7 @@ from testbed.envs.virtual import VirtualEnv
 from testbed.experiment.execution.batches import Participant, inspect_subject, working_on
 from testbed.experiment.execution.trial import Trial, play
 from testbed.experiment.plan import Plan
+from testbed.experiment.runs.captions import SIMULATED
 from testbed.experiment.showing.film import RATES_HZ, encoder
 from testbed.files import require_new
 
@@ -33,7 +34,7 @@ def record_video(plan: Plan, path: Path, on_decoder: Callable[[], None] | None =
     subject = plan.subjects()[0]
     facts, _ = inspect_subject(subject)
     trial = Trial.numbered(0, len(facts.held_out), plan.scenario)
-    origin = "synthetic EMG" if facts.synthetic else facts.name
+    origin = f"{SIMULATED}, {'synthetic EMG' if facts.synthetic else facts.name}"
     with encoder(path, FRAME_SIZE, FRAME_RATE_HZ) as write:
         for decoder in plan.scenario.decoders:
             with working_on(f"{facts.name}, {decoder}"):

@@ -1,6 +1,9 @@
 """Words that tables and figures share."""
 
 from collections.abc import Collection, Mapping
+from typing import Any
+
+SIMULATED = "simulated user"
 
 
 def kind_of_emg(synthetic: Collection[bool], live: bool = False) -> str:
@@ -21,7 +24,22 @@ def origin(synthetic: Mapping[str, bool], live: bool = False) -> str:
     return kind if which == "synthetic" else f"{kind} ({which})"
 
 
-def stressed(stress: Mapping[str, object]) -> str:
-    """To end a caption with."""
+def face(synthetic: Collection[bool], source: str) -> str:
+    """What every picture says, so that none is taken for a study with people."""
+    return kind_of_emg(synthetic, source == "lsl") + f", {SIMULATED}" * (source == "replay")
+
+
+def who(user: str, stress: Mapping[str, object]) -> str:
+    """`user` is a profile, or `live`."""
     named = ", ".join(f"{key}={value}" for key, value in stress.items())
-    return f", under stress ({named})" if named else ""
+    player = "live user" if user == "live" else f"{SIMULATED} ({user})"
+    return player + f", under stress ({named})" * bool(named)
+
+
+def group_caption(group: Mapping[str, Any]) -> str:
+    """Of one of a comparison's groups."""
+    synthetic = {one["name"]: one["synthetic"] for one in group["recordings"]}
+    units = f"{group['units']} {group['unit']}{'s' * (group['units'] != 1)}"
+    label = f" [{group['label']}]" * bool(group["label"])
+    source = origin(synthetic, live=group["user"] == "live")
+    return f"{source}: {units}, {who(group['user'], group['stress'])}{label}"

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from statistics import fmean, median
 from typing import TYPE_CHECKING, Any, Self
 
-from testbed.experiment.runs.captions import origin, stressed
+from testbed.experiment.runs.captions import origin, who
 from testbed.experiment.runs.display import frame_of, html_table
 from testbed.live.rig import LiveReport
 from testbed.tasks import measure_of
@@ -205,7 +205,7 @@ class Results:
         return (
             f"{origin(synthetic, live=self.source == 'lsl')}: "
             f"{count} trial{'s' * (count != 1)} per decoder, "
-            f"{self.user} user{stressed(self.stress)}"
+            f"{who(self.user, self.stress)}"
         )
 
     def to_frame(self) -> "DataFrame":

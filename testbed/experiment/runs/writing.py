@@ -41,15 +41,7 @@ class RunWriter:
         self, folder: Path | None, scenario: Scenario, recordings: Sequence[RecordingFacts]
     ) -> None:
         self.folder = folder
-        self.manifest = Manifest(
-            created=datetime.now(UTC).isoformat(timespec="seconds"),
-            versions={"ilimb-testbed": __version__, "python": platform.python_version()}
-            | {name: metadata.version(name) for name in LIBRARIES},
-            seed=scenario.seed,
-            recordings=tuple(recordings),
-            scenario=scenario.model_dump(mode="json"),
-            decoders={name: provenance_of(c.settings) for name, c in scenario.decoders.items()},
-        )
+        self.manifest = new_manifest(scenario, recordings)
         self.entries: list[Entry] = []
         self._traces: dict[Path, bytes] = {}
         if folder is not None:
@@ -99,7 +91,7 @@ class RunWriter:
         old, new = stored.manifest, self.manifest
         had, has = old.scenario["decoders"], new.scenario["decoders"]
         shared, added = had.keys() & has.keys(), new.scenario["trials"] - old.scenario["trials"]
-        was, now = _identity(old, shared), _identity(new, shared)
+        was, now = identity_of(old, shared), identity_of(new, shared)
         difference = first_difference(was, now, wording="{place} was {one} and is now {other}")
         if added < 0 or (added and had.keys() - shared):
             difference = difference or f"it has {old.scenario['trials']} trials of {', '.join(had)}"
@@ -119,7 +111,19 @@ class RunWriter:
                 file.truncate(file.read().rfind(b"\n") + 1)
 
 
-def _identity(manifest: Manifest, decoders: set[str]) -> dict[str, Any]:
+def new_manifest(scenario: Scenario, recordings: Sequence[RecordingFacts]) -> Manifest:
+    return Manifest(
+        created=datetime.now(UTC).isoformat(timespec="seconds"),
+        versions={"ilimb-testbed": __version__, "python": platform.python_version()}
+        | {name: metadata.version(name) for name in LIBRARIES},
+        seed=scenario.seed,
+        recordings=tuple(recordings),
+        scenario=scenario.model_dump(mode="json"),
+        decoders={name: provenance_of(c.settings) for name, c in scenario.decoders.items()},
+    )
+
+
+def identity_of(manifest: Manifest, decoders: set[str]) -> dict[str, Any]:
     """What must not change in mid-run. The paths of recordings may: their samples count."""
     free, blocks = ("recordings", "fit_on", "description", "trials"), manifest.scenario["decoders"]
     return {key: value for key, value in manifest.scenario.items() if key not in free} | {

@@ -9,7 +9,7 @@ from PIL import Image
 from testbed.arrays import Floats
 from testbed.envs import Setup
 from testbed.errors import InputError
-from testbed.experiment.runs.captions import kind_of_emg
+from testbed.experiment.runs.captions import face
 from testbed.experiment.runs.reading import StoredRun, trace_path
 from testbed.experiment.runs.results import TrialResult
 from testbed.experiment.runs.trace import Trace
@@ -47,7 +47,7 @@ class Shot:
             raise InputError(f"{trace_path(run.folder, trial)}: is missing. Choose another trial.")
         setup = run.setup
         variation = run.variation(trial)
-        origin = kind_of_emg([trial.synthetic], setup.source != "replay")
+        origin = face([trial.synthetic], setup.source)
         title = trial.decoder, f"{origin}: {trial.recording}, trial {trial.trial}"
         ending = " \N{EM DASH} ".join(filter(None, (trial.outcome, trial.cause)))
         panel = replace(panel_for(trace, title, setup.task, variation), ending=ending)

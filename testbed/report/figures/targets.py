@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -39,17 +40,19 @@ def paths_figure(theme: Theme, reaches: Mapping[str, Sequence[Reach]]) -> Figure
     return figure
 
 
-def difficulty_figure(theme: Theme, reaches: Mapping[str, Sequence[Reach]]) -> Figure:
-    with theme.figure("Mean capped time against difficulty", 3.6) as figure:
+def difficulty_figure(theme: Theme, group: Mapping[str, Any]) -> Figure:
+    lines = {row["decoder"]: row["fitts"] for row in group["decoders"] if row["fitts"]}
+    with theme.figure("Fitts's law: the mean time of completed trials", 3.6) as figure:
         axes = figure.subplots()
-        for decoder, own in reaches.items():
-            bits = np.array([round(reach.target.bits, 6) for reach in own])
-            times_s = np.array([reach.trial.capped_time_s for reach in own])
-            levels = np.unique(bits)
-            axes.plot(levels, [times_s[bits == at].mean() for at in levels], **theme.marks(decoder))
-        axes.set(xlabel="Index of difficulty (bits)", ylabel="Capped time (s)", ylim=(0, None))
+        for decoder, line in lines.items():
+            axes.plot(
+                bits := np.array(line["bits"]), line["times_s"], ls="", **theme.marks(decoder)
+            )
+            fitted_s = line["intercept_s"] + line["slope_s_per_bit"] * bits
+            axes.plot(bits, fitted_s, color=theme.colour(decoder), lw=1.2)
+        axes.set(xlabel="Index of difficulty (bits)", ylabel="Time (s)", ylim=(0, None))
         axes.grid(axis="y")
-        theme.legend(figure, list(reaches))
+        theme.legend(figure, list(lines))
     return figure
 
 

@@ -48,10 +48,11 @@ def _too_early(early: list[dict[str, Any]], tests: int, unit: str) -> str:
     ties = f", {pair['ties']} of them tied" if pair["ties"] else ""
     units = f"{pair['units']} {unit}{'s' * (pair['units'] != 1)}"
     option = " (--users), each with a trial or more" * (unit == "virtual user")
-    fewer = ", or fewer decoders" * (tests > 1 and pair["units"] - pair["ties"] > 5)
+    fewer = "; less with fewer decoders" * (tests > 1 and pair["units"] - pair["ties"] > 5)
     return (
-        f"{which} cannot be tested yet: no test can pass with {units}{ties}. It would take about "
-        f"{pair['units_needed']} {unit}s{option}{fewer}, and more for a small difference."
+        f"{which} cannot be tested yet: no test can pass with {units}{ties}. The fewest with which "
+        f"one could pass is {pair['units_needed']} {unit}s{option}{fewer}. That is not the size of "
+        "a study with people: `testbed power` gives that."
     )
 
 

@@ -83,6 +83,19 @@ def mean_interval(values: Floats, allowance: float = 0) -> list[float] | None:
     return [round(float(values.mean() + way * np.hypot(half, allowance)), 6) for way in (-1, 1)]
 
 
+def median_interval(units: Sequence[Sequence[float]]) -> list[float] | None:
+    """Of the median of all values, by a bootstrap of whole units. One unit has none."""
+    if len(units) < 2:
+        return None
+    values = np.concatenate(units)
+    order = values.argsort()
+    owners = np.repeat(range(len(units)), [*map(len, units)])[order]
+    evenly = [1 / len(units)] * len(units)
+    below = np.random.default_rng(SEED).multinomial(len(units), evenly, 1000)[:, owners].cumsum(1)
+    middles = [(2 * below >= below[:, -1:] + past).argmax(1) for past in (0, 1)]
+    return percentile_interval(values[order][middles].mean(0))
+
+
 def allowance_for(failed: float, trials: int, units: int, span: float) -> float:
     """For the spread that failures hide, since they all score alike.
 

@@ -21,6 +21,8 @@ from testbed.experiment.runs.results import RecordingFacts
 from testbed.report.stats.comparable import decoder_settings, require_same_conditions
 from testbed.tasks import measure_of
 from testbed.tasks.base import Measure
+from testbed.tasks.targets.settings import TargetSettings
+from testbed.tasks.targets.target import Target
 
 PROFILE_KEY = "user"
 Key = TypeVar("Key")
@@ -83,6 +85,15 @@ class Group:
     @property
     def has_cursor(self) -> bool:
         return bool(self.scenario["task"].get("kind") == "targets")
+
+    @cached_property
+    def targets(self) -> list[Target]:
+        """By slot, in a target test."""
+        task = self.members[0].run.setup.task
+        assert isinstance(task, TargetSettings)
+        return [
+            task.target(run.variation(trial)) for trial, run in next(iter(self.trials.values()))
+        ]
 
     def capped_s(self, decoder: str) -> Floats:
         """By slot. NaN for an aborted trial, which so drops out of every difference."""

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from testbed.arrays import Floats
+from testbed.experiment.runs.display import is_share
 from testbed.experiment.sweep import label_of
+from testbed.report.stats.fitts import fitts_regression
 from testbed.report.stats.headline import headline
 from testbed.report.stats.inference import (
     ALPHA,
@@ -18,6 +20,7 @@ from testbed.report.stats.inference import (
     holm,
     least_p,
     mean_interval,
+    median_interval,
     paired_p,
     pairs_needed,
 )
@@ -69,6 +72,15 @@ def _decoder(group: Group, name: str) -> dict[str, Any] | None:
     limit_s = group.time_limit_s
     times = summed(group.capped_s(name), limit_s, limit_s)
     own = times if group.measure.is_time else summed(group.measured(name), _span(group), math.inf)
+    played = [trial for trial, _ in group.trials[name]]
+    left_out = group.capped_s(name) * 0  # NaN for an aborted trial.
+    completed = left_out + [trial.outcome == "completed" for trial in played]
+    scores = {}
+    for score in counted[0].scores:
+        by_slot = left_out + [trial.scores.get(score, np.nan) for trial in played]
+        found = summed(by_slot, float(np.nanmean(by_slot)), 1 if is_share(score) else math.inf)
+        mean, ends, _ = own if score == group.measure.name else found
+        scores[score] = {"mean": mean, "interval": ends}
     return {
         "decoder": name,
         "reference": name in group.references,
@@ -78,7 +90,13 @@ def _decoder(group: Group, name: str) -> dict[str, Any] | None:
         **dict(zip(("capped_time_s", "interval_s", "by_recording_s"), times, strict=True)),
         group.measure.name: own[0],
         "completion_rate": len(completed_s) / len(counted),
+        "completion_interval": summed(completed, 1, 1)[1],
         "median_time_s": round(median(completed_s), 6) if completed_s else None,
+        "median_interval_s": median_interval(
+            [*grouped(group.units, np.where(completed == 1, group.capped_s(name), np.nan)).values()]
+        ),
+        "scores": scores,
+        "fitts": fitts_regression(group, name),
         "by_trial": _by_trial(group, name),
         "times_s": [t.time_s if t.outcome == "completed" else limit_s for t in counted],
     }
@@ -98,33 +116,37 @@ def _span(group: Group) -> float:
     return float(np.nanmax([1, *np.concatenate([group.measured(name) for name in group.trials])]))
 
 
-def _differences(group: Group, first: str, second: str) -> Floats:
+def differences(group: Group, first: str, second: str) -> Floats:
     return group.by_unit(group.measured(first) - group.measured(second))
 
 
-def _pair(group: Group, first: str, second: str) -> dict[str, Any] | None:
-    differences = _differences(group, first, second)
-    if not differences.size:
-        return None
+def tested_gap(
+    group: Group, first: str, second: str, of_time: bool = False
+) -> tuple[float, list[float] | None, float]:
+    """The mean of first less second, its interval, and p."""
+    gaps, span = differences(group, first, second), _span(group)
+    if of_time:
+        gaps = group.by_unit(group.capped_s(first) - group.capped_s(second))
+        span = group.time_limit_s
     outcomes = [trial.outcome for name in (first, second) for trial, _ in group.trials[name]]
-    failed = np.mean([outcome not in ("completed", "aborted") for outcome in outcomes])
+    failed = float(np.mean([outcome not in ("completed", "aborted") for outcome in outcomes]))
+    p = paired_p(gaps)
+    allowance = allowance_for(failed, len(group.slots), len(gaps), span) * (p > ALPHA)
+    return round(float(gaps.mean()), 6), mean_interval(gaps, allowance), p
 
-    def summed(gaps: Floats, span: float) -> tuple[float, list[float] | None, float]:
-        p = paired_p(gaps)
-        allowance = allowance_for(float(failed), len(group.slots), len(gaps), span) * (p > ALPHA)
-        ends = mean_interval(gaps, allowance)
-        return round(float(gaps.mean()), 6), ends, p
 
-    difference, interval, p = own = summed(differences, _span(group))
+def _pair(group: Group, first: str, second: str) -> dict[str, Any] | None:
+    if not (gaps := differences(group, first, second)).size:
+        return None
+    difference, interval, p = own = tested_gap(group, first, second)
     if not group.measure.is_time:
-        gaps_s = group.by_unit(group.capped_s(first) - group.capped_s(second))
-        own = summed(gaps_s, group.time_limit_s)
+        own = tested_gap(group, first, second, of_time=True)
     tested = first not in group.references and second not in group.references
     return {
         "first": first,
         "second": second,
-        "units": len(differences),
-        "ties": int((differences == 0).sum()),
+        "units": len(gaps),
+        "ties": int((gaps == 0).sum()),
         "difference": difference,
         "interval": interval,
         "difference_s": own[0],
@@ -139,7 +161,7 @@ def _pair(group: Group, first: str, second: str) -> dict[str, Any] | None:
 
 
 def _judge(group: Group, family: list[dict[str, Any]]) -> None:
-    at_best = holm([least_p(_differences(group, p["first"], p["second"])) for p in family])
+    at_best = holm([least_p(differences(group, p["first"], p["second"])) for p in family])
     for pair, p_holm, best in zip(family, holm([p["p"] for p in family]), at_best, strict=True):
         pair.update(p_holm=p_holm, clear=p_holm <= ALPHA, verdict=UNCLEAR)
         untied, fewest = pair["units"] - pair["ties"], pairs_needed(len(family))

@@ -1,0 +1,1 @@
+"""Searching a decoder's settings for the task's own measure."""
