@@ -4,11 +4,16 @@
 """
 
 import os
+import select
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
+import termios
+import threading
 import time
+import tty
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -93,10 +98,7 @@ def stop_after_s(mishap: str, folder: Path, *more: str) -> float:
     (folder / "closer.py").write_text(PLUGIN)
     hand = WatchedHand(EmulatorSettings())
     with served(hand) as channel:
-        words = "simulate box_blocks --plugin closer.py --decoder closer --out run --backend can"
-        words += " --set user.practice_s=0"
-        command = [sys.executable, ROOT / "cli.py", *words.split(), *more]
-        command += ["--can-interface", "slcan", "--can-channel", channel]
+        command = [*_command(channel), *more]
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         with subprocess.Popen(command, cwd=folder, process_group=0, **quiet) as loop:
             try:
@@ -116,7 +118,67 @@ def stop_after_s(mishap: str, folder: Path, *more: str) -> float:
     return taken_s
 
 
+@contextmanager
+def behind_a_terminal(channel: str) -> Iterator[int]:
+    """A pseudo-terminal before the emulator, as a serial adapter is. Gives its descriptor."""
+    near, far = os.openpty()
+    tty.setraw(far)
+    stop = threading.Event()
+    with socket.create_connection(("127.0.0.1", int(channel.rpartition(":")[2]))) as wire:
+
+        def carry() -> None:
+            while not stop.is_set():
+                ready = select.select([near, wire], [], [], 0.01)[0]
+                if near in ready:
+                    wire.sendall(os.read(near, 4096))
+                if wire in ready:
+                    with suppress(BlockingIOError):  # Nobody is reading.
+                        os.write(near, wire.recv(4096))
+
+        os.set_blocking(near, False)
+        (thread := threading.Thread(target=carry)).start()
+        try:
+            yield far
+        finally:
+            stop.set()
+            thread.join()
+            os.close(near)
+            os.close(far)
+
+
+def stuck_adapter(folder: Path, *more: str) -> tuple[float, float, int, str]:
+    """It stops taking bytes in mid-grip. Seconds until the alarm and the end; status; last line."""
+    (folder / "closer.py").write_text(PLUGIN)
+    hand = WatchedHand(EmulatorSettings())
+    with served(hand) as channel, behind_a_terminal(channel) as port:
+        command = [*_command(os.ttyname(port)), *more]
+        with subprocess.Popen(
+            command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        ) as loop:
+            try:
+                wait_for(lambda: hand.count(Action.CLOSE) == 5, "the grip never closed")
+                termios.tcflow(port, termios.TCOOFF)
+                began_s, killer = time.monotonic(), threading.Timer(60, loop.kill)
+                killer.start()
+                lines = [(time.monotonic() - began_s, line) for line in loop.stderr or ()]
+                status = loop.wait()
+                killer.cancel()
+            finally:
+                loop.kill()
+    alarm_s = next(at_s for at_s, line in lines if "Switch off" in line)
+    return alarm_s, time.monotonic() - began_s, status, lines[-1][1]
+
+
+def _command(channel: str) -> list[str]:
+    words = "simulate box_blocks --plugin closer.py --decoder closer --out run --backend can"
+    words += " --set user.practice_s=0 --can-interface slcan --can-channel"
+    return [sys.executable, str(ROOT / "cli.py"), *words.split(), channel]
+
+
 if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        alarm_s, end_s, *_ = stuck_adapter(Path(scratch))
+    print(f"A stuck adapter: the alarm after {alarm_s:.1f} s, and the end after {end_s:.1f} s")
     for name in (*MISHAPS, *KEEPER_MISHAPS):
         times_ms = []
         for _ in range(3):

@@ -10,9 +10,9 @@ import pytest
 from benchmarks.validity import aalborg, fit, people, predict
 from benchmarks.validity.__main__ import main
 from benchmarks.validity.scoreboard import Finding, judge
-from benchmarks.validity.sessions import behaviour
 from docs.make_reference import MODULES
 from testbed.envs import Setup
+from testbed.tasks.targets.behaviour import behaviour
 from tests.conftest import ROOT
 
 

@@ -13,7 +13,7 @@ from benchmarks.speed.trials import DATA
 
 ROOT = Path(__file__).resolve().parents[2]
 RELEASE = "d8d371f"
-ROUNDS = 3
+ROUNDS = 2
 USERS = 3  # The release practises once for each fold, and BioPatRec has three.
 NOTE = (
     f"Against {RELEASE}: CPU time on one core, the least of {ROUNDS} runs, for each second of a "

@@ -11,8 +11,7 @@ import testbed
 from testbed.data import Recording
 from testbed.decoders import Decoder
 from testbed.envs import Setup
-
-MOVING = 1e-6  # Of full speed. A smaller step is rounding.
+from testbed.tasks.targets.behaviour import behaviour
 
 
 @dataclass(frozen=True)
@@ -33,24 +32,6 @@ class Session:
     @cached_property
     def settings(self) -> Any:
         return Setup.model_validate({"task": self.task}).task
-
-
-def behaviour(path: np.ndarray, target: Any, task: Any, counted_step_s: float) -> dict[str, float]:
-    """Of one trial, logged or simulated. `path` is (steps + 1, axes)."""
-    outputs = np.diff(path, axis=0) / (task.speeds * task.tick_s)
-    sizes = np.abs(outputs)
-    moving = sizes.max(1) > MOVING
-    lessening = outputs * (target.centre - path[:-1]) > 0
-    main = np.concatenate((outputs, -outputs), axis=1)[moving].argmax(1)
-    inside = np.array([target.error(at) <= 1 for at in path])
-    return {
-        "moving": moving.mean(),
-        "towards": sizes[lessening].sum() / sizes.sum() if moving.any() else np.nan,
-        "largest_output": sizes.max(1)[moving].mean() if moving.any() else np.nan,
-        "turns_in_ten": 10 * np.count_nonzero(np.diff(main)) / len(moving),
-        "overshoots": np.count_nonzero(inside[:-1] & ~inside[1:]),
-        "first_move_s": (moving.argmax() if moving.any() else len(moving)) * counted_step_s,
-    }
 
 
 def measures(session: Session, target: Any, path: np.ndarray, completed: bool) -> dict[str, Any]:

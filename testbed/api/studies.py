@@ -97,7 +97,10 @@ def simulate(
             stack.enter_context(locked(folder))
         if folder and live:
             from testbed.experiment.live import LiveRun
+            from testbed.experiment.person.run import PersonRun
 
+            if plans[0].scenario.task.directions:
+                return PersonRun(plans[0], tell).run(folder)
             return LiveRun(plans[0], tell, gui).run(folder)
         report, done = reporter("Trials", progress), count(1)
         total = sum(plan.total_trials for plan in plans)

@@ -29,12 +29,22 @@ Movement = Annotated[str, BeforeValidator(label_key)]
 NO_LIVE_STRESS = "it acts on replayed EMG only, not on a live stream. Remove it, or use replay."
 
 
+class ParticipantSettings(Settings):
+    """A person at the target test. Their `number` chooses the order of the decoders."""
+
+    number: int = Field(default=1, ge=1)
+    practice_trials: int = Field(default=3, ge=0, le=100)
+    break_s: float = Field(default=15, ge=0, le=3600)
+    pause_s: float = Field(default=1, ge=0, le=60)
+
+
 class Setup(Settings):
     """The part of a scenario that describes the world of a trial.
 
     Attributes:
         task, user, physics, hand, backend, source, can, lsl, stress, stand_ins, play: the
             scenario's keys of these names.
+        participant: likewise.
     """
 
     task: Annotated[SerializeAsAny[TaskSettings], BeforeValidator(read_task)]
@@ -42,12 +52,13 @@ class Setup(Settings):
     physics: PhysicsSettings = PhysicsSettings()
     hand: HandSettings = HandSettings()
     backend: Annotated[str, one_of("backend", ("sim", "can"))] = "sim"
-    source: Annotated[str, one_of("source", ("replay", "lsl"))] = "replay"
+    source: Annotated[str, one_of("source", ("replay", "lsl", "keys"))] = "replay"
     can: CanSettings = CanSettings()
     lsl: LslSettings = LslSettings()
     stress: Stress = Stress()
     stand_ins: dict[Movement, Movement] = Field(default={})
     play: Selection | None = None
+    participant: ParticipantSettings = ParticipantSettings()
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
@@ -68,13 +79,12 @@ class Setup(Settings):
     def _refuse_what_cannot_be_live(self) -> Self:
         if self.source == "lsl" and self.stress.is_set:
             raise problem_at("stress", NO_LIVE_STRESS)
-        if self.is_live and self.task.directions:
-            key = "backend" if self.backend == "can" else "source"
+        if self.backend == "can" and self.task.directions:
             raise problem_at(
-                key,
-                "the target test has no hand, and no screen for a person. "
-                "Leave this out, or choose another task.",
+                "backend", "the target test has no hand. Leave this out, or choose another task."
             )
+        if self.source == "keys" and not self.task.directions:
+            raise problem_at("source", "keys move only a cursor. Use the scenario `targets`.")
         if self.backend == "can" and self.source == "lsl" and not self.task.measure.is_time:
             raise problem_at(
                 "backend",
@@ -108,8 +118,8 @@ class Setup(Settings):
 
     @property
     def is_live(self) -> bool:
-        """Whether it has a real hand or a live stream, and so runs in real time."""
-        return self.backend == "can" or self.source == "lsl"
+        """Whether it has a real hand or a person, and so runs in real time."""
+        return self.backend == "can" or self.source != "replay"
 
     def movements_for(self, scheme: str, recorded: Sequence[str] = ()) -> tuple[str, ...]:
         """Refuse a scheme that cannot do the task.

@@ -144,8 +144,7 @@ class LiveStream(Source):
     def __init__(self, rig: Rig, prompter: VirtualUser | None = None) -> None:
         assert rig.stream is not None
         self._rig, self._prompter = rig, prompter
-        self.rate_hz, self.channels = rig.stream.rate_hz, rig.stream.channels
-        self.imu_columns = rig.stream.imu_columns
+        self.rate_hz, (self.channels, self.imu_columns) = rig.stream.rate_hz, rig.widths
 
     @property
     def activity(self) -> tuple[str, str]:

@@ -224,15 +224,9 @@ def finite(scores: Scores) -> dict[str, float]:
 
 
 def live_decoder(
-    choice: DecoderChoice,
-    scenario: Scenario,
-    sources: Sequence[RecordingSource],
-    rate_hz: float,
-    channels: int,
-    imu_columns: int,
-    place: str,
-) -> tuple[Decoder, Training]:
-    """The saved decoder, or one fitted on all of one recording, if it suits the stream `place`."""
+    choice: DecoderChoice, scenario: Scenario, sources: Sequence[RecordingSource]
+) -> tuple[Decoder, Training, str]:
+    """The saved decoder, or one fitted on all of one recording; and what to call it."""
     if choice.saved:
         decoder, training = choice.saved.build(), choice.saved.training
         name = str(choice.saved.path)
@@ -245,8 +239,7 @@ def live_decoder(
         training, name = Training.of(decoder, train), f"{choice.preset} (on {train.name})"
         if train.synthetic:
             decoder.notes += ("the decoder was trained on synthetic EMG",)
-    training.check_signals(name, place, rate_hz, channels, imu_columns)
-    return decoder, training
+    return decoder, training, name
 
 
 def check_saved(saved: SavedDecoder, scenario: Scenario, played: Sequence[Recording]) -> None:

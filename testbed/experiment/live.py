@@ -1,7 +1,5 @@
 """Trials in real time, with a real hand, a live EMG stream or both."""
 
-import gc
-import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
@@ -10,15 +8,18 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from testbed.compiled import load_loops
 from testbed.data import REST
 from testbed.envs import ENVIRONMENTS, Agent
 from testbed.envs.loop import Loop
 from testbed.envs.operated import operated_loop
 from testbed.envs.rehearsal import troubles_of
-from testbed.errors import InputError, TestbedError
+from testbed.errors import InputError
 from testbed.experiment.execution.batches import Participant, inspect_subject, working_on
-from testbed.experiment.execution.trial import Ending, Trial, play
-from testbed.experiment.fitting import WARNING, live_decoder
+from testbed.experiment.execution.real_time import PlayedLive
+from testbed.experiment.execution.trial import Trial
+from testbed.experiment.fitting import WARNING
+from testbed.experiment.operating import await_start
 from testbed.experiment.plan import Plan
 from testbed.experiment.runs.captions import face
 from testbed.experiment.runs.folder import require_empty
@@ -26,15 +27,14 @@ from testbed.experiment.runs.reading import Entry
 from testbed.experiment.runs.results import Note, RecordingFacts, Results
 from testbed.experiment.runs.trace import Tracer
 from testbed.experiment.runs.writing import RunWriter
+from testbed.experiment.streaming import attach, fit_for_a_person
 from testbed.live.connect import connect
 from testbed.live.keys import Keys, operator_keys
-from testbed.live.lsl.checking import Expected, check_stream
 from testbed.live.lsl.inlet import LslSource
 from testbed.live.lsl.markers import Markers
 from testbed.live.rig import Rig
-from testbed.timing import TICK_S
 
-BETWEEN_TRIALS_S = 2.0  # About what it takes to open the hand.
+BETWEEN_TRIALS_S = 3.0  # About what it takes to open the hand.
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,7 @@ class LiveRun:
         self._writer: RunWriter | None = None
         self._markers: Markers | None = None
         self._keys: Keys | None = None
+        self._changes: dict[str, dict[str, float]] = {}  # The operator's, by decoder.
 
     def run(self, folder: Path) -> Results:
         scenario, rig = self._scenario, Rig()
@@ -84,6 +85,7 @@ class LiveRun:
                 f"{count} trial{'s' * (count > 1)} in real time will take up to "
                 f"{longest_min:.1f} minutes. Ctrl-C stops the hand and keeps the trials so far."
             )
+            load_loops()
             if scenario.backend == "can":  # Last in, so that it is the first to be stopped.
                 log = folder / "can.log"
                 rig.hand = stack.enter_context(connect(scenario.can, scenario.hand, log))
@@ -124,18 +126,12 @@ class LiveRun:
                     f"--source lsl: '{name}' cannot read a real person's intent. Give --decoder a "
                     "file from `testbed train`."
                 )
-        stream = rig.stream = stack.enter_context(LslSource(scenario.lsl))
-        place = f"LSL stream '{stream.name}'"
-        layout = (stream.rate_hz, stream.channels, stream.imu_columns)
-        agents, wanted = {}, []
-        for name, choice in scenario.decoders.items():
-            decoder, trained = live_decoder(choice, scenario, self._plan.sources, *layout, place)
-            agents[name] = Agent(decoder, scenario.hand, scenario.task)
-            wanted.append(Expected(name, trained.unit, trained.envelope, trained.resting_levels))
-        facts = RecordingFacts(f"lsl/{stream.name}", stream.synthetic, ())
-        self._facts.append(facts)
-        self._tell("Checking the stream. Keep the arm relaxed.")
-        self._notes += [Note(facts.name, None, text) for text in check_stream(stream, wanted)]
+        fitted = fit_for_a_person(self._plan)
+        agents = {n: Agent(one.decoder, scenario.hand, scenario.task) for n, one in fitted.items()}
+        stream = stack.enter_context(LslSource(scenario.lsl))
+        self._facts.append(facts := RecordingFacts(f"lsl/{stream.name}", stream.synthetic, ()))
+        notes = attach(rig, stream, fitted, self._tell)
+        self._notes += [Note(facts.name, None, text) for text in notes]
         self._markers = stack.enter_context(Markers(scenario.lsl.markers))
         if scenario.backend == "can":
             self._keys = stack.enter_context(operator_keys())
@@ -164,23 +160,15 @@ class LiveRun:
         """False if the operator ends the run."""
         steps = self._scenario.task.describe(turn.trial.order)
         self._tell(f"Trial {turn.trial.number}, {turn.decoder}: {steps}")
-        if self._keys is None:
-            return True
-        self._tell("Keys: s start, then f finish or d drop; q quit.")
-        while (key := self._keys.poll()) not in ("s", " ", "q"):
-            if self._keys.closed:
-                self._tell("There is no keyboard, so the trial starts now and runs to its limit.")
-                break
-            time.sleep(TICK_S)
-        return key != "q"
+        changes = self._changes.setdefault(turn.decoder, {})
+        return not self._keys or await_start(self._keys, turn.agent.decoder, changes, self._tell)
 
     def _play(self, turn: _Turn, rig: Rig) -> bool:
         """False if the operator ends the run."""
-        ending, prompt = Ending("aborted", 0.0, None), REST
+        played, prompt = PlayedLive(rig), REST
 
-        def watch(info: dict[str, Any]) -> None:
-            nonlocal ending, prompt
-            ending = Ending("aborted", info["time_s"], None)
+        def watch(_: object, info: dict[str, Any]) -> None:
+            nonlocal prompt
             if not info["time_s"]:
                 self._mark(f"start {turn.trial.number} {turn.decoder}")
             if rig.stream and info["intent"] not in (None, prompt):
@@ -200,28 +188,18 @@ class LiveRun:
 
             origin = face([turn.recording.synthetic], "lsl" if rig.stream else "replay")
             tracer = PanelTracer(turn.env, turn.agent, turn.trial, turn.decoder, origin)
-        gc.collect()
-        gc.freeze()  # A full collection in mid-trial would take longer than a tick.
         try:
-            ending = play(turn.env, turn.agent, turn.trial, watch, tracer)
-        except TestbedError:
-            raise
-        except Exception as error:
-            raise TestbedError(f"{type(error).__name__}: {error}") from error
+            played.play(turn.env, turn.agent, turn.trial, watch, tracer)
         finally:
-            try:
-                if ending.outcome == "aborted":
-                    rig.end()
-            finally:
-                gc.unfreeze()
-                self._keep(turn, ending, rig, tracer)
-        return ending.outcome != "aborted"
+            self._keep(turn, played, tracer)
+        return played.ending.outcome != "aborted"
 
-    def _keep(self, turn: _Turn, ending: Ending, rig: Rig, tracer: Tracer) -> None:
-        facts, trial = turn.recording, turn.trial
-        result = ending.result(facts.name, turn.decoder, trial, facts.synthetic)
-        result = replace(result, live=rig.report()).capped(self._scenario.task.time_limit_s)
-        notes = [Note(facts.name, turn.decoder, text) for text in turn.agent.decoder.notes]
+    def _keep(self, turn: _Turn, played: PlayedLive, tracer: Tracer) -> None:
+        facts, trial, ending = turn.recording, turn.trial, played.ending
+        result = played.result(facts, turn.decoder, trial).capped(self._scenario.task.time_limit_s)
+        result = replace(result, changes=dict(self._changes[turn.decoder]))
+        texts = [f"the operator set {key} to {value:g}" for key, value in result.changes.items()]
+        notes = [Note(facts.name, turn.decoder, one) for one in (*turn.agent.decoder.notes, *texts)]
         traces = [] if tracer.is_empty else [tracer.finish().to_bytes()]
         assert self._writer is not None
         self._writer.add(Entry((result,), (*self._notes, *notes)), traces)

@@ -101,7 +101,7 @@ def load_plan(
         recordings, decoders, plugins, trials, users, seed, user: as for `testbed.simulate`.
         changes: each as `KEY=VALUE`, like `--set`. They are applied last.
         backend: `sim`, or `can` for a real hand.
-        source: `replay`, or `lsl` for live EMG.
+        source: `replay`, `lsl` for live EMG, or `keys`.
         can_interface, can_channel: python-can's names for the bus.
 
     Returns:

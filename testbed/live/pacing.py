@@ -17,8 +17,8 @@ class Pacing:
     the chunks. A stream that comes evenly passes at once, for holding it back would only delay it.
     """
 
-    def __init__(self, rate_hz: float) -> None:
-        self._rate_hz, self._per_tick = rate_hz, rate_hz * TICK_S
+    def __init__(self, rate_hz: float, tick_s: float = TICK_S) -> None:
+        self._rate_hz, self._per_tick = rate_hz, rate_hz * tick_s
         self._arrivals: deque[int] = deque(maxlen=MEMORY_TICKS)
         self._waiting: Floats = np.empty((0, 0))
         self._given = 0

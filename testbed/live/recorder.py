@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from testbed.arrays import Floats
+from testbed.arrays import Floats, Ints
 from testbed.data import GRIP_MOVEMENTS, REST, Recording, Take
 from testbed.data.labels.cues import cued_takes, relabel
 from testbed.errors import InputError
@@ -87,8 +87,11 @@ class Recorder:
     Cues are timed by counting samples, so labels cannot drift from the amplifier's clock.
     """
 
-    def __init__(self, source: LslSource, calibration: Calibration) -> None:
+    def __init__(
+        self, source: LslSource, calibration: Calibration, grid: Ints | None = None
+    ) -> None:
         self._source = source
+        self._grid = np.array(source.layout.grid) if grid is None and source.layout.grid else grid
         self._calibration = calibration
         self._blocks: list[Floats] = []
         self._first_stamp_s = 0.0
@@ -139,6 +142,7 @@ class Recorder:
                 imu_sensors=source.layout.imu_sensors,
                 envelope=source.layout.envelope,
                 synthetic=source.synthetic,
+                grid=self._grid,
                 unit=source.layout.unit,
                 notes=tuple(notes),
             )

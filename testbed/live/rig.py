@@ -14,9 +14,11 @@ from testbed.hand import Command, Feedback
 from testbed.live.clock import TickClock
 from testbed.live.pacing import Pacing
 from testbed.live.twin import Disagreement, TwinComparison
+from testbed.timing import TICK_S
 
 if TYPE_CHECKING:
     from testbed.hand.can.driver import Driver
+    from testbed.live.lsl.guard import SignalGuard
     from testbed.live.lsl.inlet import LslSource
 
 
@@ -52,14 +54,48 @@ class LiveReport:
     followed: bool | None = None
 
 
+@dataclass(frozen=True)
+class Placing:
+    """Where a stream's few channels and IMU columns lie among all that a decoder was trained on."""
+
+    emg: list[int]
+    imu: list[int]
+    channels: int
+    imu_columns: int
+
+    def apply(self, emg: Floats, imu: Floats | None) -> tuple[Floats, Floats | None]:
+        all_emg, all_imu = (
+            np.zeros((len(emg), self.channels)),
+            np.zeros((len(emg), self.imu_columns)),
+        )
+        all_emg[:, self.emg] = emg
+        if self.imu:
+            all_imu[:, self.imu] = imu
+        return all_emg, all_imu if self.imu else None
+
+
 class Rig:
     """An environment calls `begin`, then `send`, `wait` and the readers each tick, then `end`."""
 
+    guard: "SignalGuard | None" = None
+    placing: Placing | None = None
     _twin: TwinComparison | None
 
-    def __init__(self, hand: "Driver | None" = None, stream: "LslSource | None" = None) -> None:
-        self.hand, self.stream = hand, stream
+    def __init__(
+        self,
+        hand: "Driver | None" = None,
+        stream: "LslSource | None" = None,
+        tick_s: float = TICK_S,
+    ) -> None:
+        self.hand, self.stream, self._tick_s = hand, stream, tick_s
         self._start_records()
+
+    @property
+    def widths(self) -> tuple[int, int]:
+        """How many EMG channels and IMU columns `read_samples` gives."""
+        own = self.placing or self.stream
+        assert own is not None
+        return own.channels, own.imu_columns
 
     def begin(self) -> None:
         load_loops()
@@ -69,6 +105,8 @@ class Rig:
                 self.hand.home()
         if self.stream:
             self.stream.flush()
+        if self.guard:
+            self.guard.reset()
         self._start_records()
 
     def send(self, commands: Sequence[Command]) -> None:
@@ -87,6 +125,10 @@ class Rig:
     def read_samples(self) -> tuple[Floats, Floats | None]:
         assert self.stream is not None
         emg, imu = self.stream.read()
+        if self.guard:
+            self.guard.check(emg)
+        if self.placing:
+            emg, imu = self.placing.apply(emg, imu)
         samples = self._pacing.step(emg if imu is None else np.hstack([emg, imu]))
         self._fresh, channels = len(samples) > 0, emg.shape[1]
         return samples[:, :channels], None if imu is None else samples[:, channels:]
@@ -128,9 +170,9 @@ class Rig:
             raise
 
     def _start_records(self) -> None:
-        self.clock = TickClock()
+        self.clock = TickClock(tick_s=self._tick_s)
         self.latencies_s: list[float] = []
         if self.stream:
-            self._pacing = Pacing(self.stream.rate_hz)
+            self._pacing = Pacing(self.stream.rate_hz, self._tick_s)
         self._twin = None
         self._fresh = self._astray = False

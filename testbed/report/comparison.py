@@ -42,6 +42,12 @@ capped time. `mean`, `interval`, `difference`, `by_recording` and the tests are 
                       cross_entropy, posterior_balanced_accuracy}]
             overall: {score: Spearman's rho with time, or null}; within: {decoder: the same}
             cross_entropy_advantage: {difference, interval, verdict (a sentence)} or null
+    agreements: one for each group that a person played, beside a simulated one
+        groups: [predicted, observed]; measure; verdict: [sentence]
+        scores: [{score, decoder, predicted, observed: {mean, interval}}]
+        predicted_ranking, observed_ranking: [decoder]; ranking_held
+        pairs: [{first, second, predicted, observed, same_order, observed_clear}]
+        people: [{recording, decoder, predicted, observed}]
     curves: one for each swept key and each setting of the other keys
         key, measure, fixed: {other key: value}, values: [value], groups: [place in `groups`]
         decoders: {decoder: [null, or by value: mean, interval, capped_time_s, interval_s,
@@ -59,10 +65,11 @@ from typing import Any
 
 from testbed.experiment import StoredRun
 from testbed.report.methods import Methods
+from testbed.report.stats.agreement import agreements
 from testbed.report.stats.causes import causes
 from testbed.report.stats.conditions import by_condition
 from testbed.report.stats.inference import ALPHA, CONFIDENCE
-from testbed.report.stats.pairing import Group, group_runs, groups_along
+from testbed.report.stats.pairing import SOURCE_KEY, Group, group_runs, groups_along
 from testbed.report.stats.prediction import offline_against_time
 from testbed.report.stats.robustness import across_profiles
 from testbed.report.stats.standings import standings
@@ -92,6 +99,7 @@ def compare_runs(runs: Sequence[StoredRun]) -> dict[str, Any]:
         "groups": [
             table | _reasons(group, table) for group, table in zip(groups, tables, strict=True)
         ],
+        "agreements": agreements(groups, tables),
         "curves": _curves(groups, tables),
         "profiles": across_profiles(groups, tables),
     }
@@ -111,7 +119,7 @@ def _reasons(group: Group, table: dict[str, Any]) -> dict[str, Any]:
 def _describe(place: int, run: StoredRun, groups: Sequence[Group]) -> dict[str, Any]:
     described: dict[str, Any] = {
         "folder": str(run.folder),
-        "trials": sum(len(entry.trials) for entry in run.entries),
+        "trials": len(run.results.trials),
         "planned_trials": run.planned_trials,
     }
     for number, group in enumerate(groups):
@@ -125,7 +133,7 @@ def _describe(place: int, run: StoredRun, groups: Sequence[Group]) -> dict[str, 
 def _curves(groups: Sequence[Group], tables: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
     fields = ("mean", "interval", "capped_time_s", "interval_s", "completion_rate")
     curves = []
-    for key in dict.fromkeys(key for group in groups for key in group.values):
+    for key in dict.fromkeys(key for group in groups for key in group.values if key != SOURCE_KEY):
         for fixed, places in groups_along(groups, key):
             points = [
                 {row["decoder"]: {name: row[name] for name in fields} for row in table["decoders"]}

@@ -13,8 +13,8 @@ import yaml
 
 from testbed.errors import InputError
 from testbed.experiment import StoredRun
-from testbed.experiment.runs.captions import face, group_caption, kind_of_emg
-from testbed.experiment.runs.display import is_share
+from testbed.experiment.runs.captions import face, group_caption, kind_of_emg, source_of
+from testbed.experiment.runs.display import heading_of, is_share
 from testbed.experiment.runs.writing import IN_MEMORY
 from testbed.experiment.sweep import label_of
 from testbed.report.details import Details, Example
@@ -103,7 +103,8 @@ class _Page:
         }
 
     def _theme_of(self, group: Mapping[str, Any]) -> Theme:
-        condition = f"; {label(group['label'], 36)}" if group["label"] else ""
+        shown = group["label"] and not group["label"].startswith("source=")  # Its face says that.
+        condition = f"; {label(group['label'], 36)}" if shown else ""
         return replace(self._theme, origin=_origin([group]) + condition)
 
     def _group(self, place: int) -> dict[str, Any]:
@@ -224,7 +225,8 @@ def _common_notes(run: StoredRun) -> list[str]:
 
 def _origin(groups: Sequence[Mapping[str, Any]]) -> str:
     synthetic = {recording["synthetic"] for group in groups for recording in group["recordings"]}
-    return face(synthetic, "lsl" if all(g["user"] == "live" for g in groups) else "replay")
+    sources = dict.fromkeys(source_of(group["user"]) for group in groups)
+    return " and ".join(face(synthetic, source) for source in sources)
 
 
 def _environment() -> jinja2.Environment:
@@ -241,6 +243,8 @@ def _environment() -> jinja2.Environment:
         "percent": "{:.0%}".format,
         "settings": label_of,
         "caption": group_caption,
+        "face": lambda group: _origin([group]),
+        "heading": heading_of,
         "offline_choice": offline_choice,
         "text": lambda value: value if isinstance(value, str) else json.dumps(value),
         "yaml": lambda values: yaml.safe_dump(

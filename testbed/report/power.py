@@ -25,7 +25,7 @@ def plan_study(
     groups = []
     for group in group_runs(runs):
         table = standings(group)
-        if table["user"] == "live":
+        if group.scenario["source"] != "replay":
             raise InputError(f"{runs[0].folder}: is a person's run. Give a simulated one.")
         pairs = [
             power.plan_pair(group, p, trials, wanted, alpha) for p in table["pairs"] if p["tested"]

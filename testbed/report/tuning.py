@@ -55,10 +55,13 @@ def _search(study: Study, space: dict[str, Axis]) -> dict[str, Any]:
     names = ("decoder", "trials", "mean", "interval", "completion_rate")
     rows = {row["decoder"]: {name: row[name] for name in names} for row in table["decoders"]}
     settings = {TUNED: study.winner, UNTUNED: search.untuned, BY_OFFLINE: rival}
+    gain = _gain(differences(group, *pair), tested_gap(group, *pair), group.unit)
+    if study.winner.values == search.untuned.values:
+        gain["interval"] = [0.0, 0.0]
     return {
         "recordings": [facts.name for facts in study.results.recordings],
         "best": study.winner.values,
-        "gain": _gain(differences(group, *pair), tested_gap(group, *pair), group.unit),
+        "gain": gain,
         "held_out": [
             rows[name] | {"settings": one.values}
             for name, one in settings.items()
@@ -115,6 +118,8 @@ def _gain(gains: Any, tested: tuple[float, list[float] | None, float], unit: str
 
 def _verdict(gain: dict[str, Any], unit: str) -> str:
     mean, ends = gain["mean"], gain["interval"]
+    if ends == [0, 0]:
+        return "The search found nothing better than the untuned decoder, so there is no gain."
     size = f"{mean:+z.1f} {unit}" + (
         f" (95% interval {ends[0]:z.1f} to {ends[1]:z.1f})" if ends else ""
     )

@@ -96,9 +96,11 @@ def test_a_scenario_names_a_file_and_carries_its_contents(trained):
 def test_a_live_decoder_must_suit_the_stream(name, trained):
     plan = load_plan("pick_place", recordings=["me.npz"], decoders=[name])
     given = plan.scenario.decoders[name], plan.scenario, plan.sources
-    assert "power" in live_decoder(*given, 2000, 4, 9, "amp")[0].classes
+    decoder, training, label = live_decoder(*given)
+    assert "power" in decoder.classes
+    training.check_signals(label, "amp", 2000, 4, 9)
     with pytest.raises(InputError, match=r"amp: .*1000 Hz.*2000 Hz"):
-        live_decoder(*given, 1000, 4, 0, "amp")
+        training.check_signals(label, "amp", 1000, 4, 0)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import io
 import signal
+import threading
 
 import can
 import pytest
@@ -95,7 +96,7 @@ def test_grips_add_no_frame_even_if_every_digit_stalls_at_once(hand, open_loop):
 def test_a_lost_stop_is_repeated_a_few_times():
     rig = Rig()
     rig.hand.send([CLOSE, STOP])
-    rig.run(5, Status.CLOSING)
+    rig.run(5, Status.STALLED_CLOSING)
     assert rig.sent == [CLOSED, *[STOPPED] * 4]
 
 
@@ -200,3 +201,24 @@ def test_a_hand_that_stays_in_a_quick_grip_is_refused():
     with pytest.raises(DeviceError, match="quick grip 0x05"), rig.hand:
         wait_for(lambda: rig.hand.serial)
         rig.hand.handshake()
+
+
+def test_a_digit_that_runs_on_after_its_stops_raises_the_alarm(capsys):
+    rig = Rig()
+    rig.hand.send([Command(1, Action.CLOSE, 20)])
+    rig.run(0.2, Status.CLOSING)
+    rig.hand.send([Command(1, Action.STOP)])
+    rig.run(1, Status.CLOSING)
+    assert not capsys.readouterr().err
+    with pytest.raises(DeviceError, match="not obeyed by: index"):
+        rig.run(1, Status.CLOSING)
+    assert "Switch off the hand's power NOW" in capsys.readouterr().err
+
+
+def test_a_driver_that_hangs_holds_up_no_stop_and_no_alarm(capsys):
+    rig, never = Rig(), threading.Event()
+    rig.bus.refuses = lambda frame: never.wait(30)
+    with pytest.raises(DeviceError, match="takes no bytes"):
+        rig.hand.send([Command(1, Action.CLOSE)])
+    never.set()
+    assert "Switch off the hand's power NOW" in capsys.readouterr().err

@@ -1,10 +1,11 @@
 """The hand behind a process of its own, on an emulator over loopback."""
 
 import sys
+import time
 
 import pytest
 
-from benchmarks.stopping import KEEPER_MISHAPS, WatchedHand, served, stop_after_s
+from benchmarks.stopping import KEEPER_MISHAPS, WatchedHand, served, stop_after_s, stuck_adapter
 from testbed.errors import DeviceError
 from testbed.hand import Action, Command, HandSettings
 from testbed.hand.can.protocol import decode_command
@@ -29,6 +30,34 @@ def slcan(channel, **settings):
 def test_all_six_digits_are_stopped_and_no_process_stays(mishap, tmp_path):
     """It raises unless both happen. Only after a mishap do all six get a stop in one grip."""
     assert stop_after_s(mishap, tmp_path, *SLACK) > 0
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs a pseudo-terminal")
+@pytest.mark.parametrize("heartbeat_s", [0.8, 30])
+def test_an_adapter_that_takes_no_bytes_raises_the_alarm_and_ends_the_run(tmp_path, heartbeat_s):
+    slack = (*SLACK, "--set", f"can.heartbeat_timeout_s={heartbeat_s}")
+    _, _, status, last = stuck_adapter(tmp_path, *slack)
+    assert status == 1 and last.startswith("error:") and "Switch off" in last
+
+
+def test_homing_turns_the_rotator_once_the_digits_are_open():
+    orders = []
+
+    class Noting(WatchedHand):
+        def obey(self, frame):
+            if (command := decode_command(frame)) and command.action is Action.OPEN:
+                orders.append((command.digit, time.monotonic(), self.closure[:5].max()))
+            return super().obey(frame)
+
+    hand = Noting(EmulatorSettings())
+    hand._world.hand.send([Command(digit, Action.CLOSE) for digit in (3, 4)])
+    for _ in range(20):
+        hand.tick()
+    with served(hand) as channel, connect(slcan(channel), HandSettings()):
+        _, began_s, closed = orders[0]
+    _, turned_s, left = next(order for order in orders if order[0] == 5)
+    assert closed > 0.8 and left < 0.05 and turned_s - began_s >= 0.5
 
 
 def test_a_cut_wire_says_to_switch_off():

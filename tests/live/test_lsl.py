@@ -50,7 +50,7 @@ def queued(name, samples, values="float32", patience_s=PATIENCE_S):
     with source_of(name, patience_s) as source:
         wait_for(outlets[0].have_consumers)
         outlets[0].push_chunk(samples)
-        wait_for(lambda: source._inlet.samples_available() == len(samples))
+        wait_for(lambda: source._emg._inlet.samples_available() == len(samples))
         yield source, outlets
 
 
@@ -92,7 +92,7 @@ def test_nan_is_left_out_and_counts_as_silence(name):
         with pytest.raises(DeviceError, match=r"no samples for 0\.15 s"):
             source.read()
         outlets[0].push_sample([np.nan, np.nan])
-        wait_for(source._inlet.samples_available)
+        wait_for(source._emg._inlet.samples_available)
         with pytest.raises(DeviceError, match="only samples with NaN"):
             source.read()
         assert source.skipped_samples == 3

@@ -20,7 +20,7 @@ class Person:
     """In place of `LslSource`: contracts 0.5 s after each cue of SHORT. Channel 3 is dead."""
 
     name, rate_hz, channels, imu_columns, synthetic = "arm", RATE_HZ, 3, 0, False
-    layout = SimpleNamespace(imu_sensors=(), envelope=False, unit=None)
+    layout = SimpleNamespace(imu_sensors=(), envelope=False, unit=None, grid=None)
     newest_stamp_s, skipped_samples = 0.0, 0
 
     def __init__(self):
@@ -156,3 +156,28 @@ def test_stream_plays_the_chosen_movements_in_turn(testbed, brief, tmp_path):
     assert (done.status, done.out) == (0, "open 1\npower 1\nopen 2\npower 2\n")
     assert "synthetic" in done.err
     assert "Did you mean 'tripod'?" in testbed(*play, "--movement", "tripd").err
+
+
+def test_a_grid_is_saved(testbed, person):
+    assert testbed(*SHORT, "--grid", "2x2").status == 2
+    assert testbed(*SHORT, "--grid", "3x1").status == 0
+    assert load_recordings("me.npz")[0].grid.tolist() == [[0], [1], [2]]
+
+
+@pytest.mark.parametrize(("room", "takes"), [("elsewhere", 4), ("for less", 2)])
+def test_a_full_disk_does_not_lose_the_recording(
+    testbed, person, monkeypatch, tmp_path, room, takes
+):
+    (home := tmp_path / "home").mkdir()
+    monkeypatch.setattr("pathlib.Path.home", lambda: home)
+    save = np.savez_compressed
+
+    def filling(path, **arrays):
+        if not (path.parent == home if room == "elsewhere" else len(arrays["emg"]) < 10_000):
+            raise OSError(28, "No space left on device")
+        save(path, **arrays)
+
+    monkeypatch.setattr(np, "savez_compressed", filling)
+    done, saved = testbed(*SHORT), home / "me.npz" if room == "elsewhere" else "me.npz"
+    assert done.status == 1 and "No space left" in done.err and f"saved in {saved}" in done.err
+    assert len(load_recordings(saved)[0].takes) == takes

@@ -4,7 +4,7 @@ import ctypes
 import os
 import shlex
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -90,9 +90,11 @@ def _run_counting(work: Plan | list[Point], folder: Path, options: Options) -> A
 
 def _run_live(plan: Plan, folder: Path, options: Options) -> None:
     """However it ends, the trials so far are shown."""
-    require_empty(folder)
+    if not plan.scenario.task.directions:  # Only the target test can be resumed.
+        require_empty(folder)
     try:
-        _run(plan, folder, options, progress=False)
+        with resumable(folder) if plan.scenario.task.directions else nullcontext():
+            _run(plan, folder, options, progress=False)
     finally:
         if (folder / MANIFEST).is_file() and (results := open_runs(folder)[0].results).trials:
             print_results(results, options.as_json)

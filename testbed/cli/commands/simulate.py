@@ -60,7 +60,9 @@ def simulate(
     source: Annotated[
         str | None,
         typer.Option(
-            metavar="replay|lsl", help="lsl takes a person's live EMG.", rich_help_panel=DEVICES
+            metavar="replay|lsl|keys",
+            help="lsl takes a person's live EMG. keys lets you play the target test.",
+            rich_help_panel=DEVICES,
         ),
     ] = None,
     out: Annotated[

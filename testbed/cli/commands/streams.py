@@ -1,6 +1,8 @@
 """`testbed data record` and `testbed data stream`."""
 
 import itertools
+import re
+import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,10 +10,11 @@ import typer
 
 from testbed.cli.printing.console import say, tell
 from testbed.errors import InputError, unknown_name
-from testbed.files import free_name, require_new
+from testbed.files import require_new
 from testbed.signals import uninterrupted
 
 if TYPE_CHECKING:
+    from testbed.arrays import Ints
     from testbed.data import Recording, Take
     from testbed.live.lsl.settings import LslSettings
     from testbed.live.recorder import Calibration, Cue, Recorder
@@ -31,6 +34,12 @@ def stream(
         list[str] | None,
         typer.Option(metavar="NAME", help="Play only this movement's takes. Repeatable."),
     ] = None,
+    imu_rate_hz: Annotated[
+        float | None,
+        typer.Option(
+            metavar="HZ", min=1, help="Send the IMU apart, as NAME-imu, at about this rate."
+        ),
+    ] = None,
 ) -> None:
     """Play a recording as a live LSL stream, in place of an amplifier."""
     from testbed.data import find_recordings
@@ -44,11 +53,13 @@ def stream(
         )
     played = found[0].load()
     takes = _takes_of(played, movement or [])
+    if imu_rate_hz and played.imu is None:
+        raise InputError(f"{played.name}: has no IMU. Leave out --imu-rate-hz.")
 
     def announce(take: "Take") -> None:
         say(f"{take.movement} {take.repetition}")
 
-    player = Player(played, name, loop, takes=takes, on_take=announce)
+    player = Player(played, name, loop, takes=takes, on_take=announce, imu_rate_hz=imu_rate_hz)
     tell(
         f"Streaming {played.name} as '{name}': {_signals(played)}, "
         f"{_clock(player.duration_s)}{', looping' if loop else ''}. Ctrl-C stops."
@@ -85,6 +96,17 @@ def record(
     imu_channels: Annotated[
         str | None, typer.Option(metavar="LIST", help="The same, or 'none'.")
     ] = None,
+    imu_stream: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The IMU's stream, if it has its own.")
+    ] = None,
+    grid: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ROWSxCOLUMNS",
+            help="Such as 8x16, with the channels row by row.",
+            show_default="from the stream",
+        ),
+    ] = None,
 ) -> None:
     """Prompt a calibration, and save the EMG from an LSL stream with its labels."""
     from testbed.data import GRIP_MOVEMENTS
@@ -94,7 +116,12 @@ def record(
     require_new(file, ".npz")
     movements = tuple(name.strip().lower() for name in movement or GRIP_MOVEMENTS)
     calibration = Calibration(movements, repetitions, hold_s, rest_s)
-    with LslSource(_settings(stream, emg_channels, imu_channels), PATIENCE_S) as source:
+    settings = _settings(stream, emg_channels, imu_channels, imu_stream)
+    with LslSource(settings, PATIENCE_S) as source:
+        recorder = Recorder(source, calibration, _grid(grid, source.channels))
+        size = 8 * (source.channels + source.imu_columns) * source.rate_hz * calibration.duration_s
+        if shutil.disk_usage(file.parent).free < size:
+            _warn(f"the disk may not have room for this recording, of up to {size / 1e6:.0f} MB")
         tell(
             f"Recording '{source.name}': {'synthetic, ' * source.synthetic}{source.channels} EMG "
             f"and {source.imu_columns} IMU channels at {source.rate_hz:g} Hz.\n"
@@ -102,7 +129,6 @@ def record(
             f"{_clock(calibration.duration_s)}. Ctrl-C keeps the complete takes.\n"
             "Form each grip at a moderate speed, then move your arm around while you hold it."
         )
-        recorder = Recorder(source, calibration)
         say(f"Rest. Next: {movements[0]}")
         try:
             recorder.run(lambda cue: say(_prompt(cue, calibration)), _warn)
@@ -127,7 +153,9 @@ def _takes_of(recording: "Recording", movements: list[str]) -> list["Take"]:
     return [next(turns[name]) for name in names * rounds]
 
 
-def _settings(stream: str | None, emg: str | None, imu: str | None) -> "LslSettings":
+def _settings(
+    stream: str | None, emg: str | None, imu: str | None, imu_stream: str | None
+) -> "LslSettings":
     from pydantic import ValidationError
 
     from testbed.live.lsl.settings import LslSettings
@@ -135,6 +163,7 @@ def _settings(stream: str | None, emg: str | None, imu: str | None) -> "LslSetti
     try:
         return LslSettings(
             stream=stream,
+            imu_stream=imu_stream,
             emg_channels=_channels("--emg-channels", emg),
             imu_channels=() if imu == "none" else _channels("--imu-channels", imu),
         )
@@ -142,6 +171,17 @@ def _settings(stream: str | None, emg: str | None, imu: str | None) -> "LslSetti
         first = error.errors()[0]
         option = f"--{first['loc'][0]}" if first["loc"] else "--emg-channels, --imu-channels"
         raise InputError(f"{option}: {first['msg'].removeprefix('Value error, ')}") from None
+
+
+def _grid(text: str | None, channels: int) -> "Ints | None":
+    import numpy as np
+
+    if text is None:
+        return None
+    match = re.fullmatch(r"(\d{1,4})\s*[x\u00d7]\s*(\d{1,4})", text.strip().lower())
+    if not match or int(match[1]) * int(match[2]) != channels:
+        raise InputError(f"--grid {text}: give ROWSxCOLUMNS that make the {channels} EMG channels.")
+    return np.arange(channels).reshape(int(match[1]), -1)
 
 
 def _channels(option: str, text: str | None) -> tuple[int, ...] | None:
@@ -165,14 +205,13 @@ def _prompt(cue: "Cue", calibration: "Calibration") -> str:
 
 
 def _save(recorder: "Recorder", file: Path) -> None:
-    from testbed.data import save_recording
+    from testbed.live.rescue import save_somehow
 
     recording = recorder.recording(file.stem)
     if recording is None:
         tell("No take was complete, so nothing was saved.")
         return
-    free = free_name(file)  # Something else may have taken the name while the person worked.
-    save_recording(recording, free)
+    free = save_somehow(recording, file, tell)
     for note in recording.notes:
         tell(f"note: {note}")
     say(f"Saved {len(recording.takes)} complete takes in {free}: {_signals(recording)}")

@@ -5,8 +5,8 @@ from typing import Any
 
 from testbed.cli.printing.tables import interval_text, paragraph, print_rows
 from testbed.experiment import StoredRun
-from testbed.experiment.runs.captions import face, group_caption
-from testbed.experiment.runs.display import is_share
+from testbed.experiment.runs.captions import face, group_caption, source_of
+from testbed.experiment.runs.display import heading_of, is_share
 from testbed.experiment.sweep import label_of
 from testbed.report.stats.pairing import group_runs
 from testbed.report.stats.prediction import OF_POSTERIORS
@@ -27,6 +27,8 @@ def print_comparison(document: dict[str, Any]) -> None:
         _print_time_loss(title, group["time_loss"])
         _print_causes(group["causes"])
         _print_offline(title, group["offline"])
+    for agreement in document["agreements"]:
+        _print_agreement(agreement)
     for verdicts in document["profiles"]:
         _print_verdicts(verdicts, document["groups"])
     paragraph(*document["notes"])
@@ -77,17 +79,31 @@ def _print_scores(title: str, group: dict[str, Any]) -> None:
             scores["Fitts intercept (s)"] = line["intercept_s"], None
             scores["Fitts R²"] = line["r_squared"], None
         for name, (mean, ends) in scores.items():
-            style, words = ".0%" if is_share(name) else ".2f", name.replace("_", " ")
-            heading = words[0].upper() + words[1:].replace(" bps", " (bit/s)")
+            style, heading = _style(name), heading_of(name)
             rows.append([heading, row["decoder"], format(mean, style), interval_text(ends, style)])
     names = [*dict.fromkeys(row[0] for row in rows)]
     rows.sort(key=lambda row: names.index(row[0]))
     print_rows(title, ["Score", "Decoder", "Mean", "95% interval"], rows, texts=2)
 
 
+def _print_agreement(agreement: dict[str, Any]) -> None:
+    rows = [
+        [heading_of(row["score"]), row["decoder"]]
+        + [format(row[side]["mean"], _style(row["score"])) for side in ("predicted", "observed")]
+        for row in agreement["scores"]
+    ]
+    title = "Predicted by the simulated user, and observed"
+    print_rows(title, ["Score", "Decoder", "Predicted", "Observed"], rows, texts=2)
+    paragraph(*agreement["verdict"])
+
+
+def _style(score: str) -> str:
+    return ".0%" if is_share(score) else ".2f"
+
+
 def _title(group: dict[str, Any]) -> str:
     synthetic = [one["synthetic"] for one in group["recordings"]]
-    return face(synthetic, "lsl" if group["user"] == "live" else "replay")
+    return face(synthetic, source_of(group["user"]))
 
 
 def _is_timed(group: dict[str, Any]) -> bool:

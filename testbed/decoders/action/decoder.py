@@ -13,7 +13,7 @@ from testbed.decoders.action.search import search_classifier, search_space
 from testbed.decoders.action.settings import ActionSettings
 from testbed.decoders.base import Decoder
 from testbed.decoders.pipeline.classifiers import ClassifierChoice
-from testbed.decoders.pipeline.front_end import FeatureStream
+from testbed.decoders.pipeline.front_end import FeatureStream, FrontEnd
 from testbed.decoders.pipeline.front_end_state import export_front_end, restore_front_end
 from testbed.decoders.pipeline.voting import MajorityVote
 from testbed.decoders.settings import FrontEndSettings
@@ -39,7 +39,11 @@ class ActionDecoder(Decoder):
 
     def __init__(self, settings: ActionSettings) -> None:
         self.settings = settings
-        self.step_size = settings.step_size
+        self.step_size, self.min_confidence = settings.step_size, settings.min_confidence
+
+    @property
+    def front_end(self) -> FrontEnd:
+        return self.labeller.front_end
 
     def fit(self, recording: Recording) -> Self:
         settings = self.settings
@@ -131,7 +135,7 @@ class ActionDecoder(Decoder):
         return [MajorityVote(self.settings.vote, len(ACTION_NAMES)) for _ in DIGITS]
 
     def _decide(self, probabilities: Floats, votes: list[MajorityVote]) -> Actions:
-        least, voted = self.settings.min_confidence, []
+        least, voted = self.min_confidence, []
         for vote, row in zip(votes, probabilities.tolist(), strict=True):
             voted.append(vote.push(row.index(best) if (best := max(row)) >= least else 0))
         return tuple(ACTION_VALUES[voted].tolist())

@@ -3,17 +3,17 @@
 import os
 import signal
 import threading
-import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
-import psutil
 from joblib import Parallel, cpu_count, delayed
 
 from testbed.errors import TestbedError
+from testbed.timeouts import when_ended
 
 WATCH_S = 0.5
 
@@ -82,14 +82,7 @@ def process_pool(jobs: int, **options: Any) -> Parallel:
 
 
 def _end_with(parent_id: int) -> None:
-    def watch() -> None:
-        with suppress(psutil.Error):
-            parent = psutil.Process(parent_id)
-            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(WATCH_S)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+    when_ended(parent_id, partial(os._exit, 1), WATCH_S)
 
 
 @contextmanager

@@ -14,7 +14,6 @@ from testbed.envs.plants import Hand
 from testbed.experiment.execution.causes import Activity, find_cause
 from testbed.experiment.execution.seeding import seeded_globals
 from testbed.experiment.runs.results import TrialResult
-from testbed.experiment.runs.trace import Tracer
 from testbed.experiment.scenario import Scenario
 from testbed.experiment.variations import variation_of
 from testbed.hand.commands import MAX_PWM, MIN_PWM
@@ -22,6 +21,7 @@ from testbed.schemes import find_scheme
 from testbed.schemes.base import Tick
 
 Watcher = Callable[[dict[str, Any]], None]
+Observer = Callable[[dict[str, Any], dict[str, Any]], None]  # It gets the observation too.
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def play(
     agent: Agent,
     trial: Trial,
     watch: Watcher | None = None,
-    tracer: Tracer | None = None,
+    tracer: Observer | None = None,
 ) -> Ending:
     """Run a trial to its end. `watch` gets the environment's `info` at the start and each tick."""
     with seeded_globals(trial.seed):
@@ -91,7 +91,7 @@ def play(
 
 
 def _play(
-    env: Loop, agent: Agent, trial: Trial, watch: Watcher | None, tracer: Tracer | None
+    env: Loop, agent: Agent, trial: Trial, watch: Watcher | None, tracer: Observer | None
 ) -> Ending:
     options = {"trial": trial.order, "practice": trial.is_practice, "earlier": trial.earlier}
     observation, info = env.reset(seed=trial.seed, options=options)

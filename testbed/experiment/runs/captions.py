@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 SIMULATED = "simulated user"
+_USERS = {"lsl": "live", "keys": "keys"}
 
 
 def kind_of_emg(synthetic: Collection[bool], live: bool = False) -> str:
@@ -24,16 +25,25 @@ def origin(synthetic: Mapping[str, bool], live: bool = False) -> str:
     return kind if which == "synthetic" else f"{kind} ({which})"
 
 
+def user_in(scenario: Mapping[str, Any]) -> str:
+    """Of a stored scenario: the virtual user's profile, `live` or `keys`."""
+    return str(_USERS.get(scenario["source"]) or scenario["user"]["profile"])
+
+
+def source_of(user: str) -> str:
+    return next((source for source, own in _USERS.items() if own == user), "replay")
+
+
 def face(synthetic: Collection[bool], source: str) -> str:
     """What every picture says, so that none is taken for a study with people."""
-    return kind_of_emg(synthetic, source == "lsl") + f", {SIMULATED}" * (source == "replay")
+    player = {"replay": f", {SIMULATED}", "keys": ", played by keys"}.get(source, ", live user")
+    return kind_of_emg(synthetic, source == "lsl") + player
 
 
 def who(user: str, stress: Mapping[str, object]) -> str:
-    """`user` is a profile, or `live`."""
     named = ", ".join(f"{key}={value}" for key, value in stress.items())
-    player = "live user" if user == "live" else f"{SIMULATED} ({user})"
-    return player + f", under stress ({named})" * bool(named)
+    others = {"live": "live user", "keys": "played by keys: neither a virtual user nor live EMG"}
+    return others.get(user, f"{SIMULATED} ({user})") + f", under stress ({named})" * bool(named)
 
 
 def group_caption(group: Mapping[str, Any]) -> str:

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from testbed.tasks.targets.behaviour import HEADINGS
+
 if TYPE_CHECKING:
     from pandas import DataFrame
 
@@ -17,6 +19,12 @@ _SHARES = re.compile(
 
 def is_share(name: str) -> bool:
     return bool(_SHARES.search(name))
+
+
+def heading_of(score: str) -> str:
+    """Of one of a task's scores."""
+    words = re.sub(r"_s$", " (s)", score).replace("_bps", " (bit/s)").replace("_", " ")
+    return HEADINGS.get(score) or words[0].upper() + words[1:]
 
 
 def shown(name: str, value: float) -> str:

@@ -57,6 +57,15 @@ def replace_file(path: Path, contents: bytes) -> None:
     partial.replace(path)
 
 
+def whole_lines(path: Path) -> list[bytes]:
+    """Of a journal that is to go on. A last line that a kill cut short is removed from it."""
+    with path.open("ab+") as file:
+        file.seek(0)
+        *lines, cut_short = file.read().split(b"\n")
+        file.truncate(file.tell() - len(cut_short))
+    return lines
+
+
 def _fresh_folder() -> Path:
     stamp = f"{datetime.now():%Y-%m-%d_%H%M%S}"
     for copy in count(1):

@@ -15,6 +15,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from testbed.arguments import checked
 from testbed.envs import Setup
 from testbed.errors import InputError
+from testbed.experiment.runs.captions import user_in
 from testbed.experiment.runs.results import Note, RecordingFacts, Results, TrialResult
 from testbed.experiment.runs.trace import Trace
 from testbed.experiment.variations import variation_of
@@ -239,8 +240,10 @@ def assemble(manifest: Manifest, entries: "tuple[Entry, ...] | list[Entry]") -> 
     limit_s = scenario["task"]["time_limit_s"]
     recordings = {facts.name: place for place, facts in enumerate(manifest.recordings)}
     decoders = {name: place for place, name in enumerate(scenario["decoders"])}
+    # A person does an aborted trial again.
+    latest = {(t.recording, t.decoder, t.trial): t for entry in entries for t in entry.trials}
     trials = sorted(
-        (trial.capped(limit_s) for entry in entries for trial in entry.trials),
+        (trial.capped(limit_s) for trial in latest.values()),
         key=lambda trial: (recordings[trial.recording], decoders[trial.decoder], trial.trial),
     )
     notes = sorted(
@@ -249,7 +252,7 @@ def assemble(manifest: Manifest, entries: "tuple[Entry, ...] | list[Entry]") -> 
     )
     return Results(
         seed=manifest.seed,
-        user=scenario["user"]["profile"] if scenario["source"] == "replay" else "live",
+        user=user_in(scenario),
         time_limit_s=limit_s,
         recordings=manifest.recordings,
         trials=tuple(trials),

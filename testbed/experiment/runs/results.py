@@ -61,6 +61,7 @@ class TrialResult:
         cause_kind: one word for the trigger, by which the report counts.
         virtual_user: whose trial it was, from 0; None for a person, and in runs before version 0.3.
         day, position: of the EMG that was played; None if not known, or if the arm took several.
+        changes: the decoder's settings that an operator had changed by then.
     """
 
     recording: str
@@ -79,6 +80,7 @@ class TrialResult:
     virtual_user: int | None = None
     day: str | None = None
     position: str | None = None
+    changes: dict[str, float] = field(default_factory=dict)
 
     def capped(self, time_limit_s: float) -> Self:
         """Fill in `capped_time_s`.
@@ -96,7 +98,7 @@ class TrialResult:
         """Its row in trials.csv."""
         named = {name: getattr(self, name) for name in COLUMNS}
         ending = {"capped_time_s": self.capped_time_s, "cause": self.cause}
-        live = {"hand_followed": self.live.followed} if self.live else {}
+        live = {"hand_followed": self.live.followed, **self.changes} if self.live else {}
         played = {name: getattr(self, name) for name in ("virtual_user", "day", "position")}
         return named | self.scores | ending | live | played
 
@@ -163,7 +165,7 @@ class Results:
 
     Attributes:
         seed, time_limit_s, backend, source: as the scenario had them.
-        user: the profile's name, or `live`.
+        user: the profile's name, `live` or `keys`.
         recordings: the name, folds and checksum of each.
         trials: in the order of the recordings, then the decoders, then their numbers.
         notes: what reading and fitting changed.

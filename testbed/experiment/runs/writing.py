@@ -13,7 +13,7 @@ from testbed import __version__
 from testbed.decoders.provenance import provenance_of
 from testbed.errors import InputError
 from testbed.experiment.runs.differences import first_difference
-from testbed.experiment.runs.folder import replace_file, require_empty, write_json
+from testbed.experiment.runs.folder import replace_file, require_empty, whole_lines, write_json
 from testbed.experiment.runs.reading import (
     ENTRY,
     JOURNAL,
@@ -105,10 +105,7 @@ class RunWriter:
         self.manifest, self.entries = old.model_copy(update=grown), list(stored.entries)
         if self.manifest != old:
             self._begin(stored.folder)
-        journal = stored.folder / JOURNAL
-        if journal.is_file():
-            with journal.open("rb+") as file:
-                file.truncate(file.read().rfind(b"\n") + 1)
+        whole_lines(stored.folder / JOURNAL)
 
 
 def new_manifest(scenario: Scenario, recordings: Sequence[RecordingFacts]) -> Manifest:

@@ -9,7 +9,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from testbed.errors import InputError
 from testbed.experiment.runs.differences import first_difference
-from testbed.experiment.runs.folder import require_empty, write_json
+from testbed.experiment.runs.folder import require_empty, whole_lines, write_json
 from testbed.experiment.runs.reading import FORMAT, read_model
 from testbed.experiment.tuning.space import Values
 
@@ -77,11 +77,7 @@ class Journal:
         self._played[_key(played.values, played.recording, played.user)] = played
 
     def _read(self, path: Path) -> None:
-        with path.open("ab+") as file:
-            file.seek(0)
-            *lines, cut_short = file.read().split(b"\n")
-            file.truncate(file.tell() - len(cut_short))
-        for number, line in enumerate(lines, start=1):
+        for number, line in enumerate(whole_lines(path), start=1):
             try:
                 played = _PLAYED.validate_json(line)
             except ValidationError as error:

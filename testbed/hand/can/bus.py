@@ -3,12 +3,16 @@
 import configparser
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 import can
 
 from testbed.errors import DeviceError, InputError, unknown_name
 from testbed.hand.can.settings import BITRATE, EMULATOR, CanSettings
+from testbed.timeouts import within
+
+OPEN_S, CLOSE_S = 10, 1  # An adapter that takes no bytes would hold either for ever.
 
 
 def bus_options(settings: CanSettings) -> dict[str, Any]:
@@ -57,7 +61,7 @@ def open_bus(options: dict[str, Any]) -> Iterator[can.BusABC]:
     channel = options.get("channel")
     name = options["interface"] + ("" if channel is None else f" {channel}")
     try:
-        bus = can.Bus(ignore_config=True, **options)
+        bus = within(OPEN_S, partial(can.Bus, ignore_config=True, **options))
     except Exception as error:  # Each maker's driver fails in its own way.
         mend = "Give --can-channel, and check" if channel is None else "Check the channel,"
         raise DeviceError(
@@ -68,4 +72,4 @@ def open_bus(options: dict[str, Any]) -> Iterator[can.BusABC]:
         yield bus
     finally:
         with suppress(can.CanError, OSError):  # An unplugged bus has been reported already.
-            bus.shutdown()
+            within(CLOSE_S, bus.shutdown)

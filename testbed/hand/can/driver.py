@@ -1,15 +1,24 @@
 """What the loop asks of a real hand, whichever process holds its bus."""
 
+import sys
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
-from testbed.hand.commands import DIGITS, MAX_PWM, Action, Command, Feedback
+from testbed.hand.commands import MAX_PWM, ROTATOR, Action, Command, Feedback
 from testbed.hand.model import HandSettings
 
 POLL_S = 0.01
 HOMING_TRAVELS = 1.25
+ROTATOR_DELAY_S = 0.5  # As in the authors' driver.
+
+
+def raise_alarm(reason: str) -> None:
+    """At once, and not only in the error: trying to stop the hand may take seconds more."""
+    with suppress(OSError, ValueError):
+        print(f"\aSwitch off the hand's power NOW: {reason}", file=sys.stderr, flush=True)
 
 
 @dataclass(frozen=True)
@@ -62,11 +71,14 @@ class Driver(ABC):
         return self.condition().reporting
 
     def home(self) -> None:
-        """Open all six digits, wait for them, and stop them."""
+        """Open the five digits, then the rotator, which would swing a closed thumb into them."""
         self.condition(afresh=True)
-        self.send([Command(digit, Action.OPEN) for digit in range(len(DIGITS))])
-        end_s = time.monotonic() + HOMING_TRAVELS * self._longest_travel_s
-        while not self.condition().arrived and time.monotonic() < end_s:
-            self.send(())
-            time.sleep(POLL_S)
+        for digits, least_s in ((range(ROTATOR), ROTATOR_DELAY_S), ((ROTATOR,), 0)):
+            self.send([Command(digit, Action.OPEN) for digit in digits])
+            began_s, most_s = time.monotonic(), HOMING_TRAVELS * self._longest_travel_s
+            while (taken_s := time.monotonic() - began_s) < least_s or (
+                taken_s < most_s and not self.condition().arrived
+            ):
+                self.send(())
+                time.sleep(POLL_S)
         self.stop_all()

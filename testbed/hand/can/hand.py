@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from testbed.errors import DeviceError
 from testbed.hand.can import protocol
-from testbed.hand.can.driver import POLL_S, Condition, Driver
+from testbed.hand.can.driver import POLL_S, Condition, Driver, raise_alarm
 from testbed.hand.can.link import Link
 from testbed.hand.can.motor import RUNNING, MotorWatch
 from testbed.hand.can.protocol import Frame
@@ -20,6 +20,7 @@ DEFAULT_STALL_S = 2.0  # Longer than a grip's phase, during which an open digit 
 DIGIT_PATIENCE = 3  # Times that for all six: one digit's frames are more easily lost in a row.
 COPIES = 3  # Of each command, once the bus has lost a frame.
 ASKS, ANSWER_S = 8, 0.3
+ASKS_BEFORE_ALARM = 3
 FRESH_FEEDBACK_S = 0.1  # Until then, a report may tell of the time before a command.
 # A longer gap between two looks means that this process was held up, and could hear nothing.
 LONGEST_LOOK_S = 0.05
@@ -50,7 +51,7 @@ class CanHand(Driver):
         ]
         self._quick_grip: int | None = None
         self.fault: str | None = None
-        self._stop_owed = self._in_use = self._lossy = False
+        self._stop_owed = self._in_use = self._lossy = self._alarmed = self._leaving = False
         self._driven: set[int] = set()
         self._turns: list[int] = []
         self._heartbeat_s = self._looked_s = clock()
@@ -68,6 +69,7 @@ class CanHand(Driver):
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         with uninterrupted():
+            self._leaving = True  # The watchdog's own tries would hold up the last ones.
             try:
                 self._stop_for_good()
             except DeviceError as failure:
@@ -163,7 +165,7 @@ class CanHand(Driver):
             passed_s = min(now_s - self._looked_s, LONGEST_LOOK_S)
             self._silent_s = [silent_s + passed_s for silent_s in self._silent_s]
             self._looked_s = now_s
-            if self._stop_owed:
+            if self._stop_owed and not self._leaving:
                 self._try_stops()
             if self.fault is None and (danger := self._danger(now_s)):
                 self._fail(danger)
@@ -216,6 +218,10 @@ class CanHand(Driver):
                     f"no feedback came for {limit_s:.2g} s from: {', '.join(mute)}. "
                     "Look at the hand with `testbed hand check`."
                 )
+        running = [n for n, m in zip(DIGITS, self._motors, strict=True) if m.runs_away]
+        if running and not self.open_loop:
+            self._alarm(danger := f"the stop is not obeyed by: {', '.join(running)}.")
+            return f"{danger} Switch off the hand's power."
         if self._link.log_error:
             return f"cannot write the CAN log ({self._link.log_error}). Make room on the disk."
         return None
@@ -264,6 +270,11 @@ class CanHand(Driver):
                 self.fault = reason
                 self._try_stops()
 
+    def _alarm(self, reason: str) -> None:
+        if not self._alarmed and self._driven:
+            self._alarmed = True
+            raise_alarm(reason)
+
     def _raise_fault(self) -> None:
         if self.fault:
             raise DeviceError(self.fault)
@@ -278,13 +289,16 @@ class CanHand(Driver):
                 try:
                     self._link.send(protocol.encode_command(stop))
                 except DeviceError:
+                    self._alarm("a stop could not be sent.")
                     missed.append(DIGITS[stop.digit])
             self._stop_owed = bool(missed)
         return list(dict.fromkeys(missed))
 
     def _stop_for_good(self) -> None:
         """Nothing follows this stop, and a bus may only queue it: repeat it until it is shown."""
-        for _ in range(ASKS):
+        for asked in range(ASKS):
+            if asked == ASKS_BEFORE_ALARM:
+                self._alarm("no feedback confirms the stop.")
             self.stop_all()
             fresh_s = self._clock() + FRESH_FEEDBACK_S
             if self.open_loop or not self._heard():

@@ -20,6 +20,7 @@ from testbed.hand.can.driver import POLL_S
 from testbed.hand.can.hand import CanHand
 from testbed.hand.can.link import Link, open_log
 from testbed.signals import unwinding_on_signals
+from testbed.timeouts import when_ended
 
 # In place of a call's number: it is seeing to the stop, which may take seconds; and it has ended.
 STOPPING, LAST = -1, -2
@@ -43,7 +44,6 @@ def collect(pipe: IO[bytes], take: Callable[[Any], None]) -> None:
 
 
 def _serve(calls: "SimpleQueue[Any]", answers: IO[bytes]) -> None:
-    parent = os.getppid()  # A fork of it may keep stdin open after its death.
     if not (first := calls.get()):
         return
     number, _, (options, can, settings, log) = first
@@ -52,7 +52,7 @@ def _serve(calls: "SimpleQueue[Any]", answers: IO[bytes]) -> None:
         hand = stack.enter_context(CanHand(link, can, settings))
         stack.callback(post, answers, STOPPING, None)
         post(answers, number, None)
-        while os.getppid() == parent:
+        while True:
             if hand.fault:
                 raise DeviceError(hand.fault)
             with suppress(Empty):
@@ -73,6 +73,8 @@ def main() -> None:
         calls.put(None)
 
     threading.Thread(target=listen, daemon=True).start()
+    # A fork of the control loop may keep stdin open after its death.
+    when_ended(int(sys.argv[1]), lambda: calls.put(None), POLL_S)
     error = None
     try:
         with unwinding_on_signals():

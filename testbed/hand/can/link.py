@@ -12,10 +12,12 @@ import can
 
 from testbed.errors import DeviceError, InputError
 from testbed.hand.can.protocol import Frame
+from testbed.timeouts import within
 
 SEND_ATTEMPTS = 5
 SEND_TIMEOUT_S = 0.03
 RETRY_PAUSE_S = 0.003
+HUNG_S = 0.5  # A serial driver may ignore its timeout, and wait until its bytes are taken.
 
 
 class Link:
@@ -30,6 +32,7 @@ class Link:
         self._writer = can.CanutilsLogWriter(log, channel="can0") if log else None
         self._log_lock = threading.Lock()
         self.log_error: OSError | None = None
+        self._sending = threading.Lock()
 
     def send(self, frame: Frame) -> None:
         message = can.Message(
@@ -38,13 +41,24 @@ class Link:
         for _ in range(SEND_ATTEMPTS):
             try:
                 with self._log_lock:  # Held meanwhile, so no answer is logged before its question.
-                    self._bus.send(message, timeout=SEND_TIMEOUT_S)
+                    self._send(message)
                     self._log(message)
                 return
             except Exception as error:  # Each maker's driver fails in its own way.
                 reason = error
                 time.sleep(RETRY_PAUSE_S)
         raise DeviceError(f"cannot send on the CAN bus ({reason}). Check the adapter and cable.")
+
+    def _send(self, message: can.Message) -> None:
+        def send() -> None:
+            try:
+                self._bus.send(message, timeout=SEND_TIMEOUT_S)
+            finally:
+                self._sending.release()
+
+        if not self._sending.acquire(blocking=False):
+            raise TimeoutError("the adapter takes no bytes")
+        within(HUNG_S, send)
 
     def receive(self, timeout_s: float) -> Frame | None:
         """None if nothing came, or something that neither a hand nor its driver sends."""

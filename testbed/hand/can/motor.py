@@ -11,6 +11,7 @@ STOP_REPEATS = 3
 OVERDUE_S = 0.08  # Beyond the hand's usual time to answer: more than one feedback period.
 MAX_OWED_S = 0.4
 DEAF_S = 0.6
+RUNAWAY_S = 1.2  # Time for a stop to be repeated twice.
 
 
 class MotorWatch:
@@ -29,7 +30,7 @@ class MotorWatch:
         self.heard = False
         # From 0, open, to 1, closed. Unknown at first, so a whole travel is allowed either way.
         self._closure: float | None = None
-        self._now_s = self._commanded_s = 0.0
+        self._now_s = self._commanded_s = self._changed_s = 0.0
         self._stalled_s: float | None = None
         self._stops = self._reports = 0
         self.answer_s: float | None = None
@@ -47,10 +48,16 @@ class MotorWatch:
         """By feedback."""
         return self.report.status is STALLED.get(self.command.action)
 
+    @property
+    def runs_away(self) -> bool:
+        """Long after its stop, its feedback still says that it runs."""
+        is_late = self.heard_s - self._changed_s > RUNAWAY_S + (self.answer_s or 0)
+        return is_late and self._stops > 0 and not self.driven and self.report.status in RUNNING
+
     def commanded(self, command: Command, now_s: float) -> None:
         self._advance(now_s)
         if command.action is not self.command.action:
-            self._stalled_s, self._stops = None, 0
+            self._stalled_s, self._stops, self._changed_s = None, 0, now_s
             self._asked_s = None if command.action is Action.STOP else now_s
             self._repeated, self._late_s = False, 0.0
         self.stop_due_s, self._reports = None, 0

@@ -1,5 +1,8 @@
 """What a stream's channels mean: written into its description, and read back."""
 
+import json
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 from xml.etree import ElementTree
@@ -24,13 +27,14 @@ class Layout:
     envelope: bool
     synthetic: bool
     unit: str | None = None
+    grid: tuple[tuple[int, ...], ...] | None = None
 
 
-def describe(info: Any, recording: Recording) -> None:
-    """Write the recording's layout into a pylsl StreamInfo."""
+def describe(info: Any, recording: Recording, kinds: Sequence[str] = ("EMG", "IMU")) -> None:
+    """Write the layout of the recording's channels of these kinds into a pylsl StreamInfo."""
     channels = info.desc().append_child("channels")
     for kind, count in (("EMG", recording.channels), ("IMU", recording.imu_columns)):
-        for index in range(count):
+        for index in range(count * (kind in kinds)):
             channel = channels.append_child("channel")
             channel.append_child_value("label", f"{kind}{index + 1}")
             channel.append_child_value("type", kind)
@@ -42,10 +46,46 @@ def describe(info: Any, recording: Recording) -> None:
     own.append_child_value("format", FORMAT)
     own.append_child_value("synthetic", str(recording.synthetic).lower())
     own.append_child_value("envelope", str(recording.envelope).lower())
+    if recording.grid is not None:
+        own.append_child_value("grid", json.dumps((recording.grid + 1).tolist()))
 
 
 def read_layout(name: str, count: int, xml: str, settings: LslSettings) -> Layout:
     """The layout of a stream of `count` channels, from the settings and then its description."""
+    root, channels = _parse(name, count, xml)
+    emg, imu = _columns(name, [c.findtext("type", "").strip().lower() for c in channels], settings)
+    return Layout(
+        emg,
+        imu,
+        imu_sensors=_sensors([channels[column] for column in imu], emg),
+        envelope=root.findtext("desc/testbed/envelope") == "true",
+        synthetic=root.findtext("desc/testbed/synthetic") == "true",
+        unit=shared_unit([channels[column].findtext("unit", "") for column in emg]),
+        grid=_grid(root.findtext("desc/testbed/grid", ""), emg),
+    )
+
+
+def imu_layout(
+    name: str, count: int, xml: str, settings: LslSettings, emg: Sequence[int]
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The `imu` and `imu_sensors` of a stream of its own. `emg` are the other stream's columns."""
+    channels = _parse(name, count, xml)[1]
+    types = [channel.findtext("type", "").strip().lower() for channel in channels]
+    inertial = [column for column, kind in enumerate(types) if kind.startswith(_IMU_TYPES)]
+    columns = (
+        [channel - 1 for channel in settings.imu_channels or ()] or inertial or [*range(count)]
+    )
+    if max(columns) >= count:
+        raise InputError(
+            f"LSL stream '{name}' has {count} channels, so there is no channel {max(columns) + 1}. "
+            "Correct the IMU channels; they count from 1."
+        )
+    return tuple(columns), _sensors([channels[column] for column in columns], emg)
+
+
+def _parse(
+    name: str, count: int, xml: str
+) -> tuple[ElementTree.Element, list[ElementTree.Element]]:
     try:
         root = ElementTree.fromstring(xml)
     except ElementTree.ParseError as error:
@@ -56,19 +96,22 @@ def read_layout(name: str, count: int, xml: str, settings: LslSettings) -> Layou
     if root.findtext("desc/testbed/format", FORMAT) != FORMAT:
         raise InputError(f"LSL stream '{name}' comes from a newer testbed. Upgrade this one.")
     channels = root.findall("desc/channels/channel")
-    if len(channels) != count:  # A partial list does not say which channels it means.
-        channels = [ElementTree.Element("channel")] * count
-    emg, imu = _columns(name, [c.findtext("type", "").strip().lower() for c in channels], settings)
+    # A partial list does not say which channels it means.
+    return root, channels if len(channels) == count else [ElementTree.Element("channel")] * count
+
+
+def _sensors(channels: list[ElementTree.Element], emg: Sequence[int]) -> tuple[int, ...]:
     position = {str(column + 1): index for index, column in enumerate(emg)}
-    sensors = [channels[column].findtext("sensor", "") for column in imu]
-    return Layout(
-        emg,
-        imu,
-        imu_sensors=tuple(position[s] for s in sensors) if set(sensors) <= set(position) else (),
-        envelope=root.findtext("desc/testbed/envelope") == "true",
-        synthetic=root.findtext("desc/testbed/synthetic") == "true",
-        unit=shared_unit([channels[column].findtext("unit", "") for column in emg]),
-    )
+    sensors = [channel.findtext("sensor", "") for channel in channels]
+    return tuple(position[s] for s in sensors) if set(sensors) <= set(position) else ()
+
+
+def _grid(text: str, emg: tuple[int, ...]) -> tuple[tuple[int, ...], ...] | None:
+    """None unless it is a whole rectangle of the channels that are read."""
+    with suppress(ValueError, TypeError):
+        rows = tuple(tuple(emg.index(cell - 1) for cell in row) for row in json.loads(text))
+        return rows if len({*map(len, rows)}) == 1 and rows[0] else None
+    return None
 
 
 def _columns(

@@ -21,6 +21,7 @@ class Player:
 
     Args:
         takes: play only these, in this order, instead of the whole recording.
+        imu_rate_hz: send the IMU at about this rate, as the stream NAME-imu.
         on_take: called from the thread as each take's contraction begins.
     """
 
@@ -33,6 +34,7 @@ class Player:
         *,
         takes: Sequence[Take] = (),
         on_take: Callable[[Take], None] = lambda take: None,
+        imu_rate_hz: float | None = None,
     ) -> None:
         self.name = name
         self._recording = recording
@@ -46,7 +48,8 @@ class Player:
         self._on_take = on_take
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name="lsl-player", daemon=True)
-        self._outlet: Any = None
+        self._outlets: list[Any] = []
+        self._imu_stride = imu_rate_hz and max(1, round(recording.rate_hz / imu_rate_hz))
         self._error: Exception | None = None
 
     @property
@@ -56,10 +59,15 @@ class Player:
 
     def __enter__(self) -> Self:
         recording = self._recording
-        columns = recording.channels + recording.imu_columns
-        info = new_stream_info(self.name, "EMG", columns, recording.rate_hz, "double64")
-        describe(info, recording)
-        self._outlet = load_pylsl().StreamOutlet(info, max_buffered=30)
+        emg, imu, rate_hz = recording.channels, recording.imu_columns, recording.rate_hz
+        streams = [(self.name, ["EMG", "IMU"], emg + imu, rate_hz)]
+        if self._imu_stride:
+            streams = [(self.name, ["EMG"], emg, rate_hz)]
+            streams += [(f"{self.name}-imu", ["IMU"], imu, rate_hz / self._imu_stride)]
+        for name, kinds, columns, rate_hz in streams:
+            info = new_stream_info(name, kinds[0], columns, rate_hz, "double64")
+            describe(info, recording, kinds)
+            self._outlets.append(load_pylsl().StreamOutlet(info, max_buffered=30))
         self.began_s = local_clock()
         self._thread.start()
         return self
@@ -67,7 +75,7 @@ class Player:
     def __exit__(self, kind: object, *_: object) -> None:
         self._stop.set()
         self._thread.join()
-        self._outlet = None
+        self._outlets = []
         if self._error and kind is None:
             raise DeviceError(f"LSL stream '{self.name}' stopped: {self._error}") from self._error
 
@@ -92,7 +100,13 @@ class Player:
             if self._stop.wait(max(0.0, due_s - local_clock())):
                 return
             chunk = np.hstack([signal[begin:end] for signal in signals], dtype=np.float64)
-            self._outlet.push_chunk(np.ascontiguousarray(chunk), due_s)
+            if stride := int(self._imu_stride or 0):
+                chunk, imu = np.hsplit(chunk, [recording.channels])
+                for age in range(len(imu) - 1, -1, -1):
+                    if not (sent - 1 - age) % stride:
+                        stamp_s = due_s - age / recording.rate_hz
+                        self._outlets[1].push_sample(imu[-1 - age].tolist(), stamp_s)
+            self._outlets[0].push_chunk(np.ascontiguousarray(chunk), due_s)
             for sample in range(begin, end):
                 if take := self._cues.get(sample):
                     self._on_take(take)

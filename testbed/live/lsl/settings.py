@@ -13,6 +13,8 @@ class LslSettings(Settings):
     """Channels count from 1. Where none are given, the stream's metadata decides."""
 
     stream: str | None = Field(default=None, min_length=1)
+    imu_stream: str | None = Field(default=None, min_length=1)
+    sensors: tuple[Channel, ...] | None = Field(default=None, min_length=1)
     resolve_timeout_s: float = Field(default=5.0, gt=0, le=600)
     emg_channels: tuple[Channel, ...] | None = Field(default=None, min_length=1)
     imu_channels: tuple[Channel, ...] | None = None
@@ -23,8 +25,8 @@ class LslSettings(Settings):
 
     @model_validator(mode="after")
     def _check_channels(self) -> Self:
-        given = [*(self.emg_channels or ()), *(self.imu_channels or ())]
-        for channel in given:
-            if given.count(channel) > 1:
+        emg, imu = self.emg_channels or (), self.imu_channels or ()
+        for given in (emg, imu) if self.imu_stream else (emg + imu,):
+            for channel in (channel for channel in given if given.count(channel) > 1):
                 raise ValueError(f"channel {channel} is listed twice. List each one once.")
         return self

@@ -8,11 +8,27 @@ from testbed.experiment.runs.differences import first_difference
 from testbed.user.parameters import FIRST_RELEASE, PROFILES, UserProfile
 
 # Recordings count by their samples, not by their paths.
-_FREE = {"format", "description", "decoders", "trials", "recordings", "fit_on"}
+_FREE = {
+    "format",
+    "description",
+    "decoders",
+    "trials",
+    "recordings",
+    "fit_on",
+    "participant",
+    "lsl",
+}
 
 
 def require_same_conditions(first: StoredRun, second: StoredRun) -> None:
-    """Only decoders, recordings, the user's profile and what a sweep varied may differ."""
+    """Only decoders, recordings, the user's profile and what a sweep varied may differ. A person's
+    run needs only the task of a simulated one.
+    """
+    if len({run.manifest.scenario["source"] for run in (first, second)}) > 1:
+        tasks = (run.setup.task.model_dump(mode="json") for run in (first, second))
+        if difference := first_difference(next(tasks), next(tasks), "task"):
+            raise _refusal(first, second, difference)
+        return
     swept = {
         key.lower().split(".")[0]
         for key in first.values | second.values
@@ -24,10 +40,14 @@ def require_same_conditions(first: StoredRun, second: StoredRun) -> None:
     if not swept & {"recordings", "fit_on", "held_out", "movements"}:
         difference = difference or _recording_difference(first, second)
     if difference:
-        raise InputError(
-            f"{first.folder} and {second.folder} cannot be compared: {difference}. "
-            "Run both under the same conditions, or compare each on its own."
-        )
+        raise _refusal(first, second, difference)
+
+
+def _refusal(first: StoredRun, second: StoredRun, difference: str) -> InputError:
+    return InputError(
+        f"{first.folder} and {second.folder} cannot be compared: {difference}. "
+        "Run both under the same conditions, or compare each on its own."
+    )
 
 
 def decoder_settings(run: StoredRun, name: str) -> dict[str, Any]:

@@ -24,7 +24,7 @@ from testbed.tasks.base import Measure
 from testbed.tasks.targets.settings import TargetSettings
 from testbed.tasks.targets.target import Target
 
-PROFILE_KEY = "user"
+PROFILE_KEY, SOURCE_KEY = "user", "source"
 Key = TypeVar("Key")
 Slot = tuple[str, int]  # A recording, and a trial's number.
 
@@ -164,10 +164,13 @@ def group_runs(runs: Sequence[StoredRun]) -> list[Group]:
         if not (first.values and second.values and first.folder.parent == second.folder.parent):
             require_same_conditions(first, second)
     profiles = [run.manifest.scenario["user"]["profile"] for run in runs]
+    sources = {run.manifest.scenario["source"] for run in runs}
     found: dict[str, tuple[dict[str, Any], dict[int, StoredRun]]] = {}
     for place, (run, profile) in enumerate(zip(runs, profiles, strict=True)):
         values = dict(run.values)
-        if len(set(profiles)) > 1:
+        if len(sources) > 1:
+            values[SOURCE_KEY] = run.manifest.scenario["source"]
+        if len(set(profiles)) > 1 and len(sources) == 1:
             values = {k: v for k, v in values.items() if k.lower() != "user.profile"}
             values.setdefault(PROFILE_KEY, profile)
         found.setdefault(_text(values), (values, {}))[1][place] = run
@@ -176,7 +179,8 @@ def group_runs(runs: Sequence[StoredRun]) -> list[Group]:
         where, mend = "", "Resume the run, by repeating its command with --out"
         if runs:
             where, scenario = f"{runs[0].folder}: ", runs[0].manifest.scenario
-            if (scenario["backend"], scenario["source"]) != ("sim", "replay"):
+            is_live = (scenario["backend"], scenario["source"]) != ("sim", "replay")
+            if is_live and scenario["task"].get("kind") != "targets":
                 mend = "A live run cannot be taken up again: repeat it in a new folder"
         raise InputError(f"{where}there is no trial that every decoder has finished. {mend}.")
     for _, places in groups_along(groups, PROFILE_KEY):
@@ -307,7 +311,7 @@ def _notes(members: Sequence[Member], shared: int, uneven: bool, aborted: int) -
     notes = []
     for member in members:
         run = member.run
-        if (done := sum(len(entry.trials) for entry in run.entries)) < run.planned_trials:
+        if (done := len(run.results.trials)) < run.planned_trials:
             notes.append(f"{run.folder} is unfinished: {done} of {run.planned_trials} trials.")
             uneven = True
         notes += [

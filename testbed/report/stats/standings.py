@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from testbed.arrays import Floats
+from testbed.experiment.runs.captions import user_in
 from testbed.experiment.runs.display import is_share
 from testbed.experiment.sweep import label_of
 from testbed.report.stats.fitts import fitts_regression
@@ -40,7 +41,7 @@ def standings(group: Group) -> dict[str, Any]:
     table = {
         "label": label_of(group.values),
         "values": group.values,
-        "user": scenario["user"]["profile"] if scenario["source"] == "replay" else "live",
+        "user": user_in(scenario),
         "stress": group.members[0].run.results.stress,
         "time_limit_s": group.time_limit_s,
         "measure": asdict(group.measure),
