@@ -26,7 +26,7 @@ from testbed.live.slcan_server import SlcanServer
 
 ROOT = Path(__file__).resolve().parents[1]
 MISHAPS = ("SIGTSTP", "SIGSTOP", "SIGQUIT", "SIGKILL", "segfault", "lock")
-KEEPER_MISHAPS = ("keeper SIGKILL", "keeper SIGSTOP")
+WATCHDOG_MISHAPS = ("watchdog SIGKILL", "watchdog SIGSTOP")
 PLUGIN = """
 import ctypes, pathlib, resource
 from testbed.decoders import Decision
@@ -78,13 +78,13 @@ def wait_for(condition: Callable[[], object], what: str) -> None:
         time.sleep(0.002)
 
 
-def keeper_of(parent: int) -> int:
+def watchdog_of(parent: int) -> int:
     children = (
         c
         for t in Path(f"/proc/{parent}/task").iterdir()
         for c in (t / "children").read_text().split()
     )
-    return next(int(c) for c in children if "keeper" in Path(f"/proc/{c}/cmdline").read_text())
+    return next(int(c) for c in children if "watchdog" in Path(f"/proc/{c}/cmdline").read_text())
 
 
 def has_ended(process: int) -> bool:
@@ -94,7 +94,7 @@ def has_ended(process: int) -> bool:
 
 
 def stop_after_s(mishap: str, folder: Path, *more: str) -> float:
-    """From the mishap until all six digits have been told to stop. The keeper must then end."""
+    """From the mishap until all six digits have been told to stop. The watchdog must then end."""
     (folder / "closer.py").write_text(PLUGIN)
     hand = WatchedHand(EmulatorSettings())
     with served(hand) as channel:
@@ -103,16 +103,16 @@ def stop_after_s(mishap: str, folder: Path, *more: str) -> float:
         with subprocess.Popen(command, cwd=folder, process_group=0, **quiet) as loop:
             try:
                 wait_for(lambda: hand.count(Action.CLOSE) == 5, "the grip never closed")
-                keeper, began_s = keeper_of(loop.pid), time.monotonic()
-                if mishap.startswith("keeper"):
-                    os.kill(keeper, getattr(signal, mishap.split()[1]))
+                watchdog, began_s = watchdog_of(loop.pid), time.monotonic()
+                if mishap.startswith("watchdog"):
+                    os.kill(watchdog, getattr(signal, mishap.split()[1]))
                 elif mishap.startswith("SIG"):
                     os.killpg(loop.pid, getattr(signal, mishap))  # As a terminal does.
                 else:
                     (folder / mishap).touch()
                 wait_for(lambda: hand.count(Action.STOP, began_s) == 6, "no stop came")
                 taken_s = time.monotonic() - began_s
-                wait_for(lambda: has_ended(keeper), "the keeper was left behind")
+                wait_for(lambda: has_ended(watchdog), "the watchdog was left behind")
             finally:
                 loop.kill()
     return taken_s
@@ -179,7 +179,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         alarm_s, end_s, *_ = stuck_adapter(Path(scratch))
     print(f"A stuck adapter: the alarm after {alarm_s:.1f} s, and the end after {end_s:.1f} s")
-    for name in (*MISHAPS, *KEEPER_MISHAPS):
+    for name in (*MISHAPS, *WATCHDOG_MISHAPS):
         times_ms = []
         for _ in range(3):
             with tempfile.TemporaryDirectory() as scratch:

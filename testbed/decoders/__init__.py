@@ -1,7 +1,6 @@
 """Decoders and their settings. scikit-learn and PyTorch load only when a decoder is built."""
 
-from testbed.decoders.base import Decoder
-from testbed.decoders.context import Context
+from testbed.decoders.base import Context, Decoder
 from testbed.decoders.grip.settings import GripSettings
 from testbed.decoders.presets import PRESETS
 from testbed.decoders.settings import DecoderSettings

@@ -2,17 +2,31 @@
 
 import inspect
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import Any, Self
 
 from testbed.arrays import Floats
 from testbed.data.recording import Recording
-from testbed.decoders.context import Context
 from testbed.decoders.state import DecoderState
 from testbed.errors import InputError, TestbedError
 from testbed.schemes import find_scheme
 from testbed.schemes.decision import DEFAULT_STEP_SIZE, Decision
 from testbed.scoring.scores import Scores
 from testbed.scoring.streaming import stream_takes
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a real system could know from the task. It is not the user's intent.
+
+    Attributes:
+        helpful: the movements that would now bring the task nearer its end: `rest`, inside a
+            target. Empty where the task cannot tell, as with real objects.
+        outcome: the trial's, such as `completed`, after its last step; until then None.
+    """
+
+    helpful: tuple[str, ...] = ()
+    outcome: str | None = None
 
 
 class Decoder(ABC):

@@ -89,20 +89,20 @@ class VirtualEnv(Loop, EzPickle):
     def __getstate__(self) -> dict[str, Any]:
         if self.rig:
             raise TypeError("an environment with a real hand or a live stream cannot be copied.")
-        return {**EzPickle.__getstate__(self), "habits": self.habits, "spec": self.spec}
+        return {**EzPickle.__getstate__(self), "memory": self.memory, "spec": self.spec}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         EzPickle.__setstate__(self, state)
-        self.habits, self.spec = deepcopy(state["habits"]), state["spec"]
+        self.memory, self.spec = deepcopy(state["memory"]), state["spec"]
 
     @property
-    def habits(self) -> Memory:
+    def memory(self) -> Memory:
         """What the user knows as each trial begins."""
         return self.user.memory
 
-    @habits.setter
-    def habits(self, habits: Memory) -> None:
-        self.user.memory = habits
+    @memory.setter
+    def memory(self, memory: Memory) -> None:
+        self.user.memory = memory
 
     @property
     def scheme(self) -> str:

@@ -4,11 +4,15 @@ import math
 import os
 import sys
 import time
+from functools import lru_cache
 from typing import Any, Self
 
-from testbed.arrays import Image
+from PIL import Image, ImageDraw
+
+from testbed import arrays
 from testbed.errors import InputError
 from testbed.tasks.targets.screen import HEIGHT_PX, WIDTH_PX
+from testbed.text import lettering
 
 MARGIN_PX = 60  # Below the picture, for the bars.
 POLL_S = 0.02
@@ -52,29 +56,27 @@ class Window:
                 "out --source to let the virtual user play."
             ) from None
         pygame.display.set_caption("Target test")
-        pygame.font.init()
-        self._fonts = {size: pygame.font.Font(None, size) for size in (22, 32, 42)}
         return self
 
     def __exit__(self, *_: object) -> None:
         self._pygame.quit()
 
-    def show_trial(self, picture: Image, dwell: float) -> None:
+    def show_trial(self, picture: arrays.Image, dwell: float) -> None:
         """`dwell` is the share of it that has passed."""
         self._poll()
         self._screen.fill("white")
         size = picture.shape[1::-1]
         self._screen.blit(self._pygame.image.frombuffer(picture.tobytes(), size, "RGB"), (0, 0))
-        self._write(self.heading, 18, 32)
-        self._write(self.footer, 43, 22, MUTED)
+        self._write(self.heading, 18, 22)
+        self._write(self.footer, 43, 15, MUTED)
         self._bar("Hold", dwell, HEIGHT_PX + 12, DWELL)
         self._finish()
 
     def show_message(self, title: str, *lines: str) -> None:
         self._screen.fill("white")
-        self._write(title, 200, 42)
+        self._write(title, 200, 29)
         for place, line in enumerate(lines):
-            self._write(line, 255 + 32 * place, 22, MUTED)
+            self._write(line, 255 + 32 * place, 15, MUTED)
         self._finish()
 
     def rest(self, title: str, text: str, duration_s: float) -> bool:
@@ -110,13 +112,17 @@ class Window:
         return pressed
 
     def _write(self, text: str, y: int, size: int, colour: str = INK) -> None:
-        words = self._fonts[size].render("".join(filter(str.isprintable, text[:80])), True, colour)
+        words = self._words(text[:80], size, colour)
         if (shrink := (WIDTH_PX - 20) / max(words.get_width(), 1)) < 1:
             words = self._pygame.transform.smoothscale_by(words, shrink)
         self._screen.blit(words, words.get_rect(center=(WIDTH_PX // 2, y)))
 
+    def _words(self, text: str, size: int, colour: str) -> Any:
+        picture = _picture_of(text, size, colour)
+        return self._pygame.image.frombytes(picture.tobytes(), picture.size, "RGBA")
+
     def _bar(self, name: str, share: float, y: int, colour: str) -> None:
-        words = self._fonts[22].render(name, True, MUTED)
+        words = self._words(name, 15, MUTED)
         self._screen.blit(words, words.get_rect(midright=(100, y + 5)))
         for width_px, fill in ((370, TRACK), (round(370 * share), colour)):
             self._screen.fill(fill, (110, y, width_px, 10))
@@ -124,3 +130,11 @@ class Window:
     def _finish(self) -> None:
         self._bar("Progress", self.progress, HEIGHT_PX + 36, INK)
         self._pygame.display.flip()
+
+
+@lru_cache(maxsize=64)
+def _picture_of(text: str, size: int, colour: str) -> Image.Image:
+    text, font = lettering(text, size)
+    picture = Image.new("RGBA", (round(font.getlength(text)) + 1, sum(font.getmetrics())))
+    ImageDraw.Draw(picture).text((0, 0), text, colour, font)
+    return picture

@@ -31,6 +31,7 @@ from testbed.report.stats.causes import KINDS
 from testbed.report.stats.prediction import OF_POSTERIORS
 from testbed.report.tuning import offline_choice
 from testbed.tasks.base import Measure
+from testbed.text import plain
 
 __all__ = ["write_report"]
 
@@ -52,7 +53,7 @@ def write_report(runs: Sequence[StoredRun], document: dict[str, Any], path: str 
     template = _environment().get_template("report.html")
     text = template.render(**page.sections(), document=document, figure_folder=folder.name)
     page.gallery.save(folder)
-    path.write_bytes(text.encode(errors="replace"))
+    path.write_bytes(plain(text).encode(errors="replace"))
 
 
 def write_tuning_report(document: dict[str, Any], path: Path) -> None:
@@ -68,7 +69,7 @@ def write_tuning_report(document: dict[str, Any], path: Path) -> None:
         document=document, theme=theme, pictures=pictures, methods=searches[0]["methods"]
     )
     gallery.save(path.with_name(f"{path.stem}_figures"))
-    path.write_bytes(text.encode(errors="replace"))
+    path.write_bytes(plain(text).encode(errors="replace"))
 
 
 class _Page:

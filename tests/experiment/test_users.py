@@ -103,7 +103,7 @@ def test_each_user_brings_its_own_practice_to_its_trials(monkeypatch):
     seen, play = [], batches.play
 
     def spy(env, agent, trial, *others, **named):
-        seen.extend([] if trial.is_practice else [repr(env.habits)])
+        seen.extend([] if trial.is_practice else [repr(env.memory)])
         return play(env, agent, trial, *others, **named)
 
     monkeypatch.setattr(batches, "play", spy)

@@ -121,7 +121,7 @@ def test_the_user_allows_for_a_late_cursor_of_constant_speed():
 
     with cursor_env() as env:
         _, info = speeds(env, late)
-        assert env.unwrapped.habits.forward_model.lag_ticks == pytest.approx(8, abs=1.5)
+        assert env.unwrapped.memory.forward_model.lag_ticks == pytest.approx(8, abs=1.5)
         assert np.max(env.unwrapped.path) < 0.7  # Unaware, it would run 0.3 too far.
     assert info["outcome"] == "completed"
 

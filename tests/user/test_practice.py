@@ -44,12 +44,12 @@ def test_practice_through_gymnasium_finds_the_strategy_that_the_hand_accepts_and
         gymnasium.make("testbed/PickPlace-v0", scenario=setup, recording=fold())
     ) as env:
         assert episode(env, fussy(0.35), practice=True)["time_s"] == 120
-        memory = env.unwrapped.habits
+        memory = env.unwrapped.memory
         gains = memory.strategies["power"][1:]
         assert gains[0] - gains[4] > 0.2 and memory.expects("power") > 0.7
         learnt = dict(memory.expected)
         episode(env, lambda *_: 0, trial=0)
-        assert env.unwrapped.habits.expected == learnt
+        assert env.unwrapped.memory.expected == learnt
 
 
 def test_rest_that_moves_the_hand_is_played_less_and_never_not_at_all():
@@ -60,7 +60,7 @@ def test_rest_that_moves_the_hand_is_played_less_and_never_not_at_all():
             return GripActions.names.index("open" if muscles.stretch == 3 else info["intent"])
 
         episode(env, twitchy, practice=True)
-        rests = env.unwrapped.habits.rests
+        rests = env.unwrapped.memory.rests
     assert 0 < rests[3] < 0.7 < np.median(rests)
 
 

@@ -6,8 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from testbed.cli.options import AsJson, Changes, Jobs, Recordings, ScenarioName
-from testbed.cli.printing.console import print_json, tell
-from testbed.cli.printing.progress import counting
+from testbed.cli.printing.console import counting, print_json, tell
 from testbed.files import free_name, require_new
 
 app = typer.Typer(

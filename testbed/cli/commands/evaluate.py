@@ -15,8 +15,7 @@ from testbed.cli.options import (
     ScenarioName,
     Traceback,
 )
-from testbed.cli.printing.console import print_json, tell
-from testbed.cli.printing.progress import counting
+from testbed.cli.printing.console import counting, print_json, tell
 
 
 def evaluate(

@@ -75,7 +75,7 @@ def _show(
     end_s: float | None,
     speed: float,
 ) -> None:
-    from testbed.cli.printing.progress import counting
+    from testbed.cli.printing.console import counting
     from testbed.experiment.showing.film import RATES_HZ, write_film
     from testbed.experiment.showing.stage import Shot
     from testbed.experiment.showing.window import play_in_window

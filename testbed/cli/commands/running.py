@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from testbed.api.studies import Progress, simulate
-from testbed.cli.printing.console import print_json, tell
-from testbed.cli.printing.progress import counting
+from testbed.cli.printing.console import counting, print_json, tell
 from testbed.cli.printing.ranking import print_notes, print_results, print_sweep
 from testbed.errors import InputError
 from testbed.experiment import Plan, open_runs

@@ -48,8 +48,7 @@ def tune(
     """Search a decoder's settings in closed loop, and test the winner on held-out repetitions."""
     from testbed import api
     from testbed.cli.commands.running import resumable
-    from testbed.cli.printing.console import print_json, tell
-    from testbed.cli.printing.progress import counting
+    from testbed.cli.printing.console import counting, print_json, tell
     from testbed.cli.printing.studies import print_tuning
     from testbed.experiment import load_plan
     from testbed.experiment.runs.folder import run_folder

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from testbed.cli.printing.console import out, plain, say
+from testbed.cli.printing.console import out, say
 from testbed.cli.printing.tables import WIDTH, heading_of, print_table
 from testbed.experiment.runs.display import shown
+from testbed.text import plain
 
 TRAINING = "\nScored on held-out repetitions, after training on up to {max_windows} windows."
 

@@ -1,8 +1,9 @@
 """Printing. Users' text goes out as text: never as markup, never as control codes."""
 
 import json
-import re
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from rich.console import Console
@@ -14,15 +15,10 @@ from rich.progress import (
     TimeRemainingColumn,
 )
 
+from testbed.text import plain
+
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
-
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-
-
-def plain(text: object) -> str:
-    """Text with any control characters spelt out."""
-    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), str(text))
 
 
 def say(text: object) -> None:
@@ -48,3 +44,18 @@ def progress_bar() -> Progress:
         console=err,
         redirect_stdout=False,
     )
+
+
+@contextmanager
+def counting(what: str, total: int | None = None) -> Iterator[Callable[..., None]]:
+    """Gives a function to call after each step, or with the steps done and their total."""
+    with progress_bar() as progress:
+        bar = progress.add_task(what, total=total)
+
+        def count(done: int | None = None, total: int | None = None) -> None:
+            progress.update(bar, advance=done is None, completed=done, total=total)
+
+        try:
+            yield count
+        finally:  # Work that is refused leaves no empty bar above the reason.
+            progress.update(bar, visible=progress.tasks[0].completed > 0)

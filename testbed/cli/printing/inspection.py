@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from testbed.cli.printing.console import plain, say
+from testbed.cli.printing.console import say
 from testbed.data.advice import listed
+from testbed.text import plain
 
 MAX_LINES = 30
 FIRST_TRIES = ("pick_place", "box_blocks", "targets")

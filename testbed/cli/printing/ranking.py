@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from testbed.cli.printing.console import out, plain, print_json, tell
+from testbed.cli.printing.console import out, print_json, tell
 from testbed.cli.printing.tables import paragraph
 from testbed.experiment import Results, Summary
 from testbed.experiment.fitting import WARNING
@@ -15,6 +15,7 @@ from testbed.experiment.runs.display import is_share
 from testbed.experiment.runs.results import Note
 from testbed.experiment.sweep import SweepResults, label_of
 from testbed.tasks.pick_place.judge import KNOCKED_OVER
+from testbed.text import plain
 
 HEADINGS = {
     "throughput_bps": "Throughput\n(bit/s)",

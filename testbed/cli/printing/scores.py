@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from testbed.cli.printing.console import out, plain, say, tell
+from testbed.cli.printing.console import out, say, tell
 from testbed.cli.printing.tables import WIDTH, heading_of, print_table
 from testbed.experiment.evaluation import Evaluation, ScoreRow
 from testbed.experiment.fitting import WARNING
 from testbed.experiment.runs.display import shown
 from testbed.scoring.scores import Confusion, main_score, mean_by_condition, merge_scores
+from testbed.text import plain
 
 MAX_COLUMNS = 8
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from testbed.cli.printing.console import out, plain
+from testbed.cli.printing.console import out
+from testbed.text import plain
 
 if TYPE_CHECKING:
     from rich.table import Table

@@ -7,8 +7,7 @@ import numpy as np
 
 from testbed.arrays import Floats, Ints
 from testbed.data.recording import REST, Recording, without_efforts
-from testbed.decoders.base import Decoder, adapts, defines
-from testbed.decoders.context import Context
+from testbed.decoders.base import Context, Decoder, adapts, defines
 from testbed.decoders.grip.decoder import GripDecoder
 from testbed.decoders.grip.settings import GripSettings
 from testbed.decoders.pipeline.classifiers import FittedClassifier

@@ -8,7 +8,7 @@ import numpy as np
 
 from testbed.arrays import Floats
 from testbed.data.recording import Recording
-from testbed.decoders.context import Context
+from testbed.decoders.base import Context
 from testbed.decoders.pipeline.gaussians import ClassStatistics
 from testbed.decoders.proportional.classified import AmplitudeDecoder
 from testbed.decoders.proportional.settings import AdaptiveSettings

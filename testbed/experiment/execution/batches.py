@@ -138,12 +138,12 @@ class Participant:
         if learns and scenario.user.practice_s:
             with self.environment() as env:
                 play(env, self.agent, trial.practice(scenario))
-            self._memory = env.habits
+            self._memory = env.memory
 
     def environment(self, render_mode: str | None = None, rig: Rig | None = None) -> VirtualEnv:
         make, scheme = ENVIRONMENTS[self._scenario.task.kind], self.agent.decoder.scheme
         env = make(self._scenario, self._fold, render_mode, scheme=scheme, rig=rig)
-        env.habits = self._memory or env.habits
+        env.memory = self._memory or env.memory
         return env
 
 

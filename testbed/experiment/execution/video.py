@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from testbed.envs.virtual import VirtualEnv
 from testbed.experiment.execution.batches import Participant, inspect_subject, working_on
@@ -16,6 +16,7 @@ from testbed.experiment.plan import Plan
 from testbed.experiment.runs.captions import SIMULATED
 from testbed.experiment.showing.film import RATES_HZ, encoder
 from testbed.files import require_new
+from testbed.text import draw_text
 
 FRAME_RATE_HZ = 10
 FRAME_SIZE = (640, 480)
@@ -63,9 +64,8 @@ def _film(env: VirtualEnv, write: Write, titles: tuple[str, str], info: dict[str
 
 def _caption(frame: Image.Image, lines: list[tuple[str, str]]) -> None:
     """Write each pair at the left and the right of a dark band across the top."""
-    draw, font = ImageDraw.Draw(frame), ImageFont.load_default(size=17)
+    draw = ImageDraw.Draw(frame)
     draw.rectangle((0, 0, frame.width, LINE_PX * len(lines) + 6), fill="#20242a")
     for row, texts in enumerate(lines):
         for text, x, anchor in zip(texts, (10, frame.width - 10), ("la", "ra"), strict=True):
-            one_line = " ".join(text.split())[:32]
-            draw.text((x, 4 + row * LINE_PX), one_line, "white", font, anchor)
+            draw_text(draw, (x, 5 + row * LINE_PX), text[:32], "white", 15, anchor)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from testbed.tasks.targets.behaviour import HEADINGS
+from testbed.text import plain
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -46,7 +47,7 @@ def html_table(caption: str, rows: Iterable[Mapping[str, Any]], notes: Iterable[
     table = frame.to_html(index=False, na_rep="-", border=0, float_format="{:.2f}".format)
     items = "".join(f"<li>{html.escape(note)}</li>" for note in dict.fromkeys(notes))
     details = f"<details><summary>Notes</summary><ul>{items}</ul></details>" * bool(items)
-    return (
+    return plain(
         f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(caption)}</p>'
         f"{table}{details}</div>"
     )

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from testbed.experiment.runs.results import COLUMNS, TrialResult
+from testbed.text import plain
 
 TABLE = "trials.csv"
 
@@ -29,10 +30,8 @@ def rows_text(rows: Sequence[Mapping[str, Any]], heading: bool = True) -> str:
 
 
 def _inert(cell: Any) -> Any:
-    """A spreadsheet would run text that begins like a formula."""
+    """A spreadsheet would run text that begins like a formula, and obey control characters."""
     if not isinstance(cell, str):
         return cell
-    cell = cell.encode(errors="replace").decode()
-    return (
-        f"'{cell}" if cell.lstrip().startswith(tuple("=+-@")) or cell[:1] in ("\t", "\r") else cell
-    )
+    cell = plain(cell).replace("\n", "\\n").encode(errors="replace").decode()
+    return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@")) else cell

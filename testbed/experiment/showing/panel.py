@@ -3,18 +3,18 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import groupby
-from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from testbed.arrays import Floats
 from testbed.data.movements import DIGITS, without_effort
 from testbed.data.recording import REST
 from testbed.experiment.runs.trace import Trace
 from testbed.schemes import find_scheme
+from testbed.text import draw_text, lettering
 from testbed.timing import ticks
 
 HEIGHT_PX, MARGIN_PX, LABELS_PX, GAUGES_PX = 240, 14, 96, 230
@@ -64,9 +64,7 @@ class Panel:
         room_px = width_px - 150
         used_px = _write(pen, (MARGIN_PX, 32), self.title[0], 24, INK, room_px * 0.4)
         _write(pen, (2 * MARGIN_PX + used_px, 32), self.title[1], 15, MUTED, room_px - used_px)
-        pen.text(
-            (right, 32), f"{self.start_s + at * self.trace.tick_s:.1f} s", INK, _font(26), "rs"
-        )
+        draw_text(pen, (right, 32), f"{self.start_s + at * self.trace.tick_s:.1f} s", INK, 26, "rs")
         _write(pen, (MARGIN_PX, 62), *self._status(row), right - MARGIN_PX)
         if self.posture:
             right -= GAUGES_PX
@@ -96,7 +94,7 @@ class Panel:
             left,
             now,
         )
-        pen.text((MARGIN_PX, 122), "EMG", MUTED, _font(17), "lm")
+        draw_text(pen, (MARGIN_PX, 122), "EMG", MUTED, 17, "lm")
         pen.rectangle((left, 76, now, 168), LANE)
         lane_px = 88 / self._levels.shape[1]
         for lane, levels in enumerate(self._levels[rows].T):
@@ -107,7 +105,7 @@ class Panel:
             (176, "Intent", self._intents),
             (206, "Decision", self._decisions),
         ):
-            pen.text((MARGIN_PX, top + 11), name, MUTED, _font(17), "lm")
+            draw_text(pen, (MARGIN_PX, top + 11), name, MUTED, 17, "lm")
             pen.rectangle((left, top, now, top + 22), LANE)
             for word, run in groupby(range(len(rows)), lambda k: words[rows[k]]):  # noqa: B023
                 if word not in (REST, "") and (own := list(run)):
@@ -125,7 +123,7 @@ class Panel:
             low, at, high = start + length * np.clip(
                 [goal - self.tolerance, closure, goal + self.tolerance], 0, 1
             )
-            pen.text((left, top + 10), name, MUTED, _font(16), "lm")
+            draw_text(pen, (left, top + 10), name, MUTED, 16, "lm")
             pen.rectangle((start, top, start + length, top + 20), LANE)
             pen.rectangle((low, top, high, top + 20), RIGHT if low <= at <= high else "#e69f00")
             pen.line((at, top - 2, at, top + 22), INK, 4)
@@ -188,16 +186,10 @@ def _write(
     room_px: float,
 ) -> float:
     """On one line, shrunk a little and then cut to fit. Returns its width."""
-    text = "".join(c if c.isprintable() else " " for c in text[:200])
-    size = max(round(size * min(1, room_px / max(_font(size).getlength(text), 1)) - 0.49), 12)
-    while len(text) > 1 and _font(size).getlength(text) > room_px:
+    text, font = lettering(text[:200], size)
+    size = max(round(size * min(1, room_px / max(font.getlength(text), 1)) - 0.49), 12)
+    text, font = lettering(text, size)
+    while len(text) > 1 and font.getlength(text) > room_px:
         text = f"{text[:-2]}…"
-    pen.text(at, text, ink, _font(size), "ls")
-    return _font(size).getlength(text)
-
-
-@cache
-def _font(size: int) -> ImageFont.FreeTypeFont:
-    from matplotlib import get_data_path
-
-    return ImageFont.truetype(Path(get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"), size)
+    pen.text(at, text, ink, font, "ls")
+    return font.getlength(text)

@@ -25,7 +25,7 @@ from testbed.scoring.scores import main_score
 
 HEAT = 4  # Candidates that race at once. It is fixed, so that no result depends on the cores.
 LAPS = (0.25, 0.5, 1.0)  # Shares of the virtual users, after which the hopeless stop.
-HOPE = 0.25  # A candidate stops when the chance that it is better than the leader is below this.
+PRUNING_LEVEL = 0.25  # A candidate stops when its chance of beating the leader is below this.
 
 Unit = tuple[str, int | None]  # A recording, and a virtual user or None for its offline score.
 
@@ -200,7 +200,7 @@ def _is_hopeless(losses: Any) -> bool:
     if len(losses) < 3:
         return False
     error = losses.std(ddof=1) / math.sqrt(len(losses))
-    return bool(losses.mean() > t.isf(HOPE, len(losses) - 1) * error + 1e-9)
+    return bool(losses.mean() > t.isf(PRUNING_LEVEL, len(losses) - 1) * error + 1e-9)
 
 
 def _play(batch: Batch) -> tuple[str, Played]:

@@ -1,4 +1,4 @@
-"""A hand whose bus is held by a process of its own: see `keeper.py`."""
+"""A hand whose bus is held by a process of its own: see `watchdog.py`."""
 
 import os
 import subprocess
@@ -12,7 +12,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Self
 
 from testbed.errors import DeviceError, TestbedError
-from testbed.hand.can import keeper
+from testbed.hand.can import watchdog
 from testbed.hand.can.bus import open_bus
 from testbed.hand.can.driver import Condition, Driver, raise_alarm
 from testbed.hand.can.hand import CanHand
@@ -37,7 +37,7 @@ else:
 
 
 class RemoteHand(Driver):
-    """Use it as a context manager. If the keeper dies or freezes, this side stops the hand."""
+    """Use it as a context manager. If the watchdog dies or freezes, this side stops the hand."""
 
     def __init__(
         self, options: dict[str, Any], can: CanSettings, hand: HandSettings, log: Path | None
@@ -53,7 +53,7 @@ class RemoteHand(Driver):
 
     def __enter__(self) -> Self:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", keeper.__name__, str(os.getpid())],
+            [sys.executable, "-P", "-m", watchdog.__name__, str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
@@ -71,7 +71,7 @@ class RemoteHand(Driver):
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         with uninterrupted():
             assert self._process.stdin is not None
-            with suppress(TestbedError):  # Its only answer is the keeper's end.
+            with suppress(TestbedError):  # Its only answer is the watchdog's end.
                 self._call("leave", limit_s=LEAVE_S if self._greeted else SLOW_S)
             with suppress(OSError):
                 self._process.stdin.close()
@@ -102,7 +102,7 @@ class RemoteHand(Driver):
     def _call(self, method: str, *arguments: Any, limit_s: float = 0) -> Any:
         assert self._process.stdin is not None
         number = next(self._numbers)
-        keeper.post(self._process.stdin, number, method, arguments)
+        watchdog.post(self._process.stdin, number, method, arguments)
         with suppress(Empty):
             while not self._ended.is_set():
                 answer = self._answers.get(timeout=limit_s or self._can.heartbeat_timeout_s)
@@ -110,7 +110,7 @@ class RemoteHand(Driver):
                     break
                 if answer[0] == number:  # Others are of calls that Ctrl-C cut short.
                     return answer[1]
-                if answer[0] == keeper.STOPPING:
+                if answer[0] == watchdog.STOPPING:
                     limit_s = STOPPING_S
         self._end()
         raise self._error or DeviceError("the hand's connection is closed.")
@@ -123,7 +123,7 @@ class RemoteHand(Driver):
 
     def _listen(self) -> None:
         def take(message: Any) -> None:
-            if message[0] == keeper.LAST:
+            if message[0] == watchdog.LAST:
                 self._last.append(message[1])
                 self._lost.set()
             else:
@@ -131,11 +131,11 @@ class RemoteHand(Driver):
 
         assert self._process.stdout is not None
         with self._process.stdout as pipe:
-            keeper.collect(pipe, take)
+            watchdog.collect(pipe, take)
         self._lost.set()
 
     def _see_out(self) -> None:
-        """It acts by itself, since the control loop may be busy when the keeper dies."""
+        """It acts by itself, since the control loop may be busy when the watchdog dies."""
         self._lost.wait()
         try:
             if is_unconfirmed := self._greeted and not self._last:

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 from io import BytesIO
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from testbed.envs import Setup
 from testbed.experiment.runs.trace import Trace
 from testbed.sim.viewing.playback import Playback
 from testbed.tasks import make_task
 from testbed.tasks.base import HandTask
+from testbed.text import draw_text
 from testbed.timing import TICK_S
 
 MAX_FRAMES = 110  # Drawing on the CPU takes most of a report's time.
@@ -65,7 +66,7 @@ def animate(setup: Setup, trace: Trace, outcome: str, origin: str) -> Animation 
 def _captioned(picture: np.ndarray, left: str, right: str) -> Image.Image:
     frame = Image.new("RGB", (WIDTH_PX, HEIGHT_PX + BAND_PX), "#20242a")
     frame.paste(Image.fromarray(picture), (0, BAND_PX))
-    draw, font = ImageDraw.Draw(frame), ImageFont.load_default(size=15)
-    draw.text((8, 3), " ".join(left.splitlines())[:44], "white", font)
-    draw.text((WIDTH_PX - 8, 3), right, "white", font, "ra")
+    draw = ImageDraw.Draw(frame)
+    draw_text(draw, (8, 4), left[:44], "white", 13)
+    draw_text(draw, (WIDTH_PX - 8, 4), right, "white", 13, "ra")
     return frame

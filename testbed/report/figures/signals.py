@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from testbed.arrays import Floats
 from testbed.data import REST, Take
 from testbed.report.figures.style import COLOURS, new_figure
+from testbed.text import one_line
 
 MAX_DRAWN = 32
 MAX_NAMED_MOVEMENTS = 18
@@ -87,5 +88,5 @@ def _shade(axes: Axes, takes: Sequence[Take], per_sample: float) -> None:
 
 
 def _short(name: str) -> str:
-    text = "".join(letter if letter.isprintable() else " " for letter in name)
+    text = one_line(name)
     return text if len(text) <= MAX_LETTERS else f"{text[: MAX_LETTERS - 1]}…"

@@ -10,8 +10,10 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from testbed.files import new_file
+from testbed.text import font_file, one_line, plain
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -40,13 +42,16 @@ def new_figure(title: str, width_in: float = 7.0, height_in: float = 4.0) -> Ite
     with matplotlib.rc_context(_STYLE):
         figure = Figure((width_in, height_in), layout="constrained")
         # Matplotlib's own wrapping reads dollar signs as mathematics, whatever the style says.
-        figure.suptitle(textwrap.fill(title, round(TITLE_LETTERS_PER_IN * width_in)))
+        figure.suptitle(textwrap.fill(plain(title), round(TITLE_LETTERS_PER_IN * width_in)))
         yield figure
 
 
 def render(figure: Figure, kind: str) -> bytes:
     """The figure as "png" or "svg"."""
     buffer = BytesIO()
+    for text in figure.findobj(Text) if kind == "png" else ():  # A browser finds an SVG's fonts.
+        if (file := font_file(one_line(text.get_text()))) != font_file(""):
+            text.get_fontproperties().set_file(file)
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(buffer, format=kind, metadata={"Date": None} if kind == "svg" else None)

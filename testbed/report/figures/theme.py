@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from testbed.report.figures.style import COLOURS, MUTED, new_figure, render
+from testbed.text import one_line
 
 WIDTH_IN = 4.9  # Legible on a phone, and two fit side by side on a desk.
 ROW_IN = 0.27
@@ -61,7 +62,7 @@ class Theme:
 
 def label(name: object, letters: int = LETTERS) -> str:
     """A user's name as XML can hold it, and cut in the middle if it would crowd out the plot."""
-    text = "".join(c if c.isprintable() else " " for c in str(name))
+    text = one_line(name)
     half = letters // 2
     return text if len(text) <= letters else f"{text[: half - 1]}…{text[-half:]}"
 

@@ -6,10 +6,10 @@ from testbed.sim.arm import shift
 from testbed.sim.viewing.camera import Camera
 from testbed.tasks.base import HandTask
 from testbed.tasks.posture_match.judge import PostureJudge
-from testbed.tasks.posture_match.plan import hold_posture
 from testbed.tasks.posture_match.settings import PostureSettings
 from testbed.user.perception import Steps
 from testbed.user.skill import Skill, SteeringSkill
+from testbed.user.steering import Goal
 
 
 class PostureMatch(HandTask):
@@ -45,4 +45,8 @@ class PostureMatch(HandTask):
         return PostureJudge(self.settings, trial)
 
     def plan(self, trial: int, skill: SteeringSkill, rng: np.random.Generator) -> Steps[None]:
-        return hold_posture(skill, self.settings.posture(trial), self.settings.tolerance)
+        """Steer each digit to within the tolerance, and back whenever it strays."""
+        posture, reach = self.settings.posture(trial), self.settings.tolerance
+        goal = Goal.of({name: (at - reach, at + reach) for name, at in posture.items()})
+        yield from skill.user.wait_ticks(skill.user.reaction_ticks)
+        yield from skill.keep_posture(goal)

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from testbed import arrays
 from testbed.tasks.targets.target import Target
+from testbed.text import draw_text
 
 WIDTH_PX, HEIGHT_PX, HALF_PX, TOP_PX = 640, 480, 185, 78
 GAUGE_PX = 600
@@ -17,7 +18,7 @@ def draw_screen(
 ) -> arrays.Image:
     """The first two axes are the plane; a third is a gauge beside it. `names` are of the ends."""
     picture = Image.new("RGB", (WIDTH_PX, HEIGHT_PX), "white")
-    draw, font = ImageDraw.Draw(picture), ImageFont.load_default(size=13)
+    draw = ImageDraw.Draw(picture)
     x, y = WIDTH_PX // 2 - 25, TOP_PX + HALF_PX
     points = np.zeros((len(path) + 1, 3))
     points[:, : len(target.centre)] = target.on_screen(np.array([target.centre, *path]))
@@ -44,5 +45,5 @@ def draw_screen(
     ]
     ends += [((WIDTH_PX - 8, y + edge), "ra"), ((WIDTH_PX - 8, y - edge), "rd")]
     for name, (at, anchor) in zip(names, ends, strict=False):
-        draw.text(at, " ".join(name.split())[:16], "#444444", font, anchor)
+        draw_text(draw, at, name[:16], "#444444", 12, anchor)
     return np.asarray(picture)

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from benchmarks.stopping import KEEPER_MISHAPS, WatchedHand, served, stop_after_s, stuck_adapter
+from benchmarks.stopping import WATCHDOG_MISHAPS, WatchedHand, served, stop_after_s, stuck_adapter
 from testbed.errors import DeviceError
 from testbed.hand import Action, Command, HandSettings
 from testbed.hand.can.protocol import decode_command
@@ -17,7 +17,7 @@ from tests.hand.rig import PATIENT, wait_for
 SLACK = ("--set", "can.feedback_timeout_s=20", "--set", "can.heartbeat_timeout_s=0.8")
 OTHER_MISHAPS = [
     pytest.param(mishap, marks=pytest.mark.slow)
-    for mishap in ("SIGTSTP", "segfault", "lock", *KEEPER_MISHAPS)
+    for mishap in ("SIGTSTP", "segfault", "lock", *WATCHDOG_MISHAPS)
 ]
 
 
