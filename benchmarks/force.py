@@ -1,4 +1,4 @@
-"""The tables of docs/force.md: python benchmarks/force.py RECORDING [--classifiers]"""
+"""The force decoder beside its paper: python benchmarks/force.py RECORDING [--classifiers]"""
 
 import argparse
 from typing import Any

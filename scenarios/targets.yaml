@@ -1,5 +1,5 @@
 # A Fitts-style test: steer a cursor into a target, and dwell there. It has no hand and no physics.
-# docs/targets.md has further keys. BioPatRec and ContractionIntensity run as they are.
+# docs/tasks.md has further keys. BioPatRec and ContractionIntensity run as they are.
 format: 1
 description: Steer a cursor to targets on two axes, and dwell there for a second.
 

@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 _SCRIPT = """
 import testbed as tb
 from testbed.compiled import load_loops
@@ -12,6 +14,7 @@ print({loop.__name__: len(loop.signatures) for loop in load_loops() if len(loop.
 """
 
 
+@pytest.mark.slow
 def test_the_loops_that_are_loaded_ahead_are_those_that_a_trial_calls():
     """Another kind of array would be compiled in mid-trial, for a second or more."""
     assert subprocess.check_output([sys.executable, "-c", _SCRIPT], text=True).strip() == "{}"

@@ -25,14 +25,18 @@ def read_scores(path: Path, condition: str) -> pd.DataFrame:
 
 
 def agreement(predicted: pd.Series, real: pd.Series) -> dict[str, float]:
-    """Of one score, by subject and condition. `error` is the mean size of a person's."""
+    """Of one score, by subject and condition. `error` is the mean size of a person's, and
+    `difference_error` the RMS of that of a difference between two of their conditions.
+    """
     both = pd.DataFrame({"predicted": predicted, "real": real}).dropna()
     people, within = (
         both.groupby("subject").mean(),
         both - both.groupby("subject").transform("mean"),
     )
+    misses = both.predicted - both.real
     return {
         "error": float((people.predicted - people.real).abs().mean()),
+        "difference_error": float((2 * misses.groupby("subject").var().mean()) ** 0.5),
         "r_between": _correlation(people),
         "r_within": _correlation(within),
     }

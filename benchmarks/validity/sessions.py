@@ -10,8 +10,7 @@ import pandas as pd
 import testbed
 from testbed.data import Recording
 from testbed.decoders import Decoder
-from testbed.envs import Setup
-from testbed.tasks.targets.behaviour import behaviour
+from testbed.envs import Setup, behaviour
 
 
 @dataclass(frozen=True)

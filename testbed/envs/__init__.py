@@ -9,6 +9,7 @@ from testbed.envs.setup import Setup
 from testbed.envs.virtual import VirtualEnv
 from testbed.envs.wrappers import DigitActions, GripActions
 from testbed.tasks import TASKS
+from testbed.tasks.targets.behaviour import behaviour
 
 __all__ = [
     "Agent",
@@ -19,6 +20,7 @@ __all__ = [
     "PostureMatchEnv",
     "Setup",
     "TargetsEnv",
+    "behaviour",
 ]
 
 

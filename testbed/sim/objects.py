@@ -19,7 +19,7 @@ _OF_A_MESH = ("mesh", "scale", "up", "sha256")
 
 
 class ObjectSettings(Settings):
-    """One object to move. docs/tasks.md explains each key."""
+    """One object to move. docs/objects.md explains each key."""
 
     shape: Annotated[str, one_of("shape", (*SHAPES, "mesh"))]
     size_m: tuple[Length, Length, Length]

@@ -48,7 +48,7 @@ class Measure:
 
 @dataclass(frozen=True)
 class Cause:
-    """Why a trial failed. `kind` is one of those that docs/report.md lists."""
+    """Why a trial failed. `kind` is one of those that docs/compare.md lists."""
 
     thing: str
     phase: str

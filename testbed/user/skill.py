@@ -25,7 +25,7 @@ from testbed.user.perception import VISIBLE, HandSight, Steps, is_quiet
 from testbed.user.steering import OPEN_AND_CLOSED, Goal, Steering
 
 OPEN_CLOSURE = 0.1
-ASTRAY = 0.12  # A thumb that swings this far the wrong way will miss the fingers.
+THUMB_ERROR = 0.12  # A thumb that swings this far the wrong way will miss the fingers.
 HOLD_S = 4.0  # In practice, about as long as a carry.
 STOPPED_S = 0.3  # Digits that have not advanced for this long have closed on something.
 FALTERED_S = 1.0  # Short of an object, they have more likely faltered, so a person pushes on.
@@ -134,7 +134,9 @@ class Skill(ABC):
         while waited < ticks(limit_s):
             yield
             now = user.seen.closure[digits].mean()
-            if (user.seen.closure[ROTATOR] - swing) * digit_actions(movement)[ROTATOR] < -ASTRAY:
+            if (user.seen.closure[ROTATOR] - swing) * digit_actions(movement)[
+                ROTATOR
+            ] < -THUMB_ERROR:
                 user.relax()
                 user.reward(0)
                 return False

@@ -20,8 +20,8 @@ MARGIN = 0.08  # The user aims this far inside a goal's edges.
 EFFORT_COST = 0.02  # Of a contraction, and of a whole range of travel, against the gap left.
 ROTATOR_SPEED = 0.85  # Beside a finger.
 THUMB_FREE = 0.62  # Up to this closure, the thumb swings clear of the fingers.
-CLEARLY = 0.2  # A digit that goes this far has clearly moved, or strayed.
-FEW = 3  # Contractions.
+CLEAR_TRAVEL = 0.2  # A digit that goes this far has clearly moved, or strayed.
+EXACT_TRIES = 3  # Contractions.
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +83,11 @@ class Steering:
         user `gives_up`.
         """
         user, made, in_vain, nearest = self._user, 0, 0, math.inf
-        while not goal.is_met(user.seen.closure) and not (gives_up and in_vain > FEW):
+        while not goal.is_met(user.seen.closure) and not (gives_up and in_vain > EXACT_TRIES):
             yield from self._nudge(goal, *self._choose(goal))
             made, gap = made + 1, goal.gaps(user.seen.closure).sum()
             in_vain, nearest = (0, gap) if gap < nearest - 5 * VISIBLE else (in_vain + 1, nearest)
-            if made > FEW:
+            if made > EXACT_TRIES:
                 goal = goal.widened(slack)
         return goal
 
@@ -135,7 +135,10 @@ class Steering:
         # Watch the digit that has farthest to go as meant, of those that matter if any do.
         matters = np.isfinite(goal.low) | np.isfinite(goal.high)
         lead = int((((end - start) * actions + 1e-6 * abs(actions)) * (1 + 10 * matters)).argmax())
-        middle, allowed = (start + end) / 2, np.where(matters, abs(end - start) / 2 + CLEARLY, 9)
+        middle, allowed = (
+            (start + end) / 2,
+            np.where(matters, abs(end - start) / 2 + CLEAR_TRAVEL, 9),
+        )
 
         def strayed() -> bool:
             return any((abs(user.seen.closure - middle) > allowed).tolist())
@@ -147,7 +150,7 @@ class Steering:
 
     def _learn_effect(self, name: str, actions: Ints, start: Floats, end: Floats) -> None:
         travel, known = float(((end - start) * actions).max()), self.effect(name)
-        if travel > CLEARLY:
+        if travel > CLEAR_TRAVEL:
             # A digit that ends at a stop, or a thumb that could not swing, may have gone farther.
             room = np.abs(_foresee(start, actions * travel) - start) / travel
             rate = np.where(actions == 0, 1, room) * self._user.profile.learning_rate

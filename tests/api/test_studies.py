@@ -70,6 +70,7 @@ def test_objects_give_the_trials_of_their_presets_in_any_number_of_processes(sim
     assert not hasattr(mine, "inner") and not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_estimators_are_seeded_refitted_and_take_the_grip_settings(recording):
     stale = LinearDiscriminantAnalysis().fit([[0.0], [1], [2], [3]], [0, 0, 1, 1])
     forest = RandomForestClassifier(5)

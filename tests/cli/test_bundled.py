@@ -16,7 +16,7 @@ ONCE = ["--trials", 1, "--jobs", 1, "--json"]
 TINY_CNN = ["width=4", "depth=8", "stride=24", "epochs=4", "batch_size=32", "dropout=0"]
 EXAMPLES = [
     pytest.param(code, id=f"{page}-{number}")
-    for page in ("simulation", "scenarios", "targets")
+    for page in ("simulation", "scenarios")
     for number, code in enumerate(
         re.findall(r"```python\n(.*?)```", (ROOT / "docs" / f"{page}.md").read_text(), re.DOTALL)
     )

@@ -17,6 +17,7 @@ task:
 """
 
 
+@pytest.mark.slow
 def test_two_copies_of_a_decoder_have_no_clear_difference(testbed):
     Path("copies.yaml").write_text(SCENARIO)
     assert testbed("simulate", "copies.yaml", "--jobs", 1, "--out", "run").status == 0

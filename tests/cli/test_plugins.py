@@ -77,6 +77,7 @@ def test_a_plugin_joins_takes_parameters_and_travels_without_its_file(recording)
         decoder.reset()
 
 
+@pytest.mark.slow
 def test_workers_run_plugins_and_prints_stay_out_of_the_json(testbed):
     options = "--plugin", "counter.py", "--plugin", "shrunk.py", "--json"
     done = simulate(testbed, *options, "--decoder", "counter", "--decoder", "shrunk", jobs=2)

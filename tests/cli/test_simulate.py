@@ -94,6 +94,7 @@ def test_a_bad_video_path_is_refused_before_the_run(testbed, tmp_path, name):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="signals a process group")
+@pytest.mark.slow
 def test_ctrl_c_ends_the_workers_quietly():
     command = (
         "simulate pick_place --decoder ideal --trials 10000 --set task.time_limit_s=1 --jobs 2"

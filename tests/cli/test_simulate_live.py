@@ -55,6 +55,7 @@ def read_until(pipe, words):
 @pytest.mark.parametrize(
     "decoder", ["rda-reject", pytest.param("lda-proportional", marks=pytest.mark.slow)]
 )
+@pytest.mark.slow
 def test_the_frames_are_the_simulated_commands_tick_for_tick(tmp_path, decoder):
     plan = load_plan(
         "pick_place",
@@ -108,6 +109,7 @@ def test_hardware_in_the_loop_scores_like_the_simulation_and_reports_on_the_hand
 
 
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+@pytest.mark.slow
 def test_a_signal_stops_the_hand_and_keeps_the_trials(tmp_path, number, status):
     options = ["--decoder", "ideal", "--set", "task.time_limit_s=1.5", "--out", tmp_path, "--json"]
     with started("simulate", "pick_place", *options, *EMULATED) as process:

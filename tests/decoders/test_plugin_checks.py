@@ -91,6 +91,7 @@ def test_a_fingerprint_follows_the_code_and_the_values_and_nothing_else():
     assert fingerprint(made(1)) == fingerprint(made(1)) != fingerprint(made(2))
 
 
+@pytest.mark.slow
 def test_workers_end_when_their_parent_is_killed_outright():
     code = """
 import time

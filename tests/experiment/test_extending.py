@@ -55,6 +55,7 @@ def test_a_flag_shows_a_plug_ins_traceback(testbed, mine, tmp_path):
     assert full.status == 2 and 'grips.py", line 1' in full.err
 
 
+@pytest.mark.slow
 def test_a_run_grows_by_trials_and_decoders_into_the_whole_one(testbed, tmp_path):
     simulate(testbed, "whole", 4, "ideal", "lda")
     for step in ((1, "ideal"), (1, "lda"), (4, "ideal", "lda")):

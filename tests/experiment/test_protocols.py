@@ -69,6 +69,7 @@ def spied(fit_on, **settings):
         ("brief", 2, {"2 near": 1}, {f"{d} {p}": 8 for d in "12" for p in ("near", "reach")}),
     ],
 )
+@pytest.mark.slow
 def test_a_plug_in_gets_what_is_asked_once_and_nothing_that_is_played(name, fits, own, others):
     results = spied(PROTOCOLS[name])
     assert {(trial.day, trial.position) for trial in results.trials} == {("2", "near")}
@@ -131,6 +132,7 @@ def test_the_report_counts_people_and_gives_each_day_and_position(tmp_path):
     assert "Days and arm positions" in (tmp_path / "page.html").read_text()
 
 
+@pytest.mark.slow
 def test_evaluate_and_train_follow_the_selections(tmp_path):
     paths = [tmp_path / f"{number}.npz" for number in range(3)]
     for recording, path in zip(people(), paths, strict=True):

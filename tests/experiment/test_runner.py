@@ -25,6 +25,7 @@ def reference(recording_file):
     return run(plan_of(recording_file, ["ideal", "lda-vote"]), jobs=1)
 
 
+@pytest.mark.slow
 def test_two_processes_give_the_results_of_one(recording_file, reference):
     assert len({trial.time_s for trial in reference.trials}) > 2
     assert run(plan_of(recording_file, ["ideal", "lda-vote"]), jobs=2) == reference

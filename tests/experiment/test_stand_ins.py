@@ -19,6 +19,7 @@ def wrist(tmp_path):
     return "my wrist.npz"
 
 
+@pytest.mark.slow
 def test_a_refusal_gives_a_command_that_runs_and_names_its_stand_ins(testbed, wrist):
     refused = testbed("simulate", "pick_place", "--recording", wrist, *BRIEF)
     assert refused.status == 2

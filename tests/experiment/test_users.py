@@ -67,6 +67,7 @@ def test_copies_of_a_decoder_that_keeps_state_agree_exactly(whole):
     assert len({str(own) for own in scores(whole, "mine")}) > 3
 
 
+@pytest.mark.slow
 def test_it_does_not_matter_how_a_run_is_shared_out_or_grown(whole, tmp_path, monkeypatch):
     monkeypatch.setattr("testbed.experiment.runner.BATCH_TRIALS", 1)
     simulate({"mine": Drifting()}, trials=3, out=tmp_path)

@@ -3,6 +3,7 @@
 import inspect
 import json
 import shutil
+from enum import EnumType
 from pathlib import Path
 
 import pytest
@@ -41,7 +42,8 @@ def keys_of(document, place=""):
 def test_a_public_name_takes_the_calls_that_it_took(name, then):
     thing = resolve(name)
     now = described(thing)
-    if "parameters" in then:
+    is_enum = isinstance(thing, EnumType)  # Its signature is Python's, and changes with it.
+    if "parameters" in then and not is_enum:
         check_calls(then["parameters"], now["parameters"])
     for member, parameters in then.get("members", {}).items():
         assert member in now["members"], member

@@ -109,15 +109,15 @@ def test_says_when_no_test_can_pass():
     few = only_group(made_up({"a": [[30, 31, "timeout"]] * 3, "b": [["timeout"] * 3] * 3}))
     seen, caution = few["headline"]
     assert seen.startswith("a completed 67% of trials") and "b completed 0%" in seen
-    assert "cannot be tested yet" in caution and "about 6 subjects" in caution
+    assert "cannot be tested yet" in caution and "pass is 6 subjects" in caution
     assert few["pairs"][0]["verdict"] == "cannot be tested yet"
     many = only_group(made_up({f"d{number}": BASE + number for number in range(8)}))
-    assert "about 11 subjects, or fewer decoders" in many["headline"][-1]
+    assert "pass is 11 subjects" in many["headline"][-1]
 
 
 def test_ties_at_the_limit_raise_the_subjects_needed():
     tied = only_group(made_up({"a": [[30]] * 4 + [["timeout"]] * 4, "b": [["timeout"]] * 8}))
-    assert "4 of them tied. It would take about 12 subjects" in tied["headline"][-1]
+    assert "4 of them tied. The fewest with which one could pass is 12" in tied["headline"][-1]
 
 
 def test_one_subject_pairs_trials_caps_failures_and_skips_aborted():

@@ -109,7 +109,7 @@ def test_the_page_asks_for_nothing_outside_itself(report):
 
 
 def test_only_sections_with_data_are_there(report):
-    expected = "ranking caveats sweeps loss causes times confusions trial provenance"
+    expected = "ranking caveats sweeps loss causes times confusions trial methods provenance"
     assert Page(report).values("section", "id") == expected.split()
 
 

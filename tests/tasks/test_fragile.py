@@ -27,6 +27,7 @@ def trial(name, effort):
 @pytest.mark.parametrize(
     ("name", "effort", "outcome"), [("steel", 0.2, "dropped"), ("wafer", 0.8, "crushed")]
 )
+@pytest.mark.slow
 def test_the_wrong_effort_loses_the_object(name, effort, outcome):
     opened, agent = trial(name, effort)
     with opened as env:

@@ -144,7 +144,7 @@ def test_real_recordings_run_as_they_are(real_data, name, task, scaled):
 
 
 def test_a_run_is_filmed_and_its_report_draws_the_paths(testbed, tmp_path):
-    options = ["--decoder", "ideal", "--decoder", "regression", "--trials", 3, "--jobs", 1]
+    options = ["--decoder", "ideal", "--decoder", "regression", "--users", 1, "--jobs", 1]
     options += [word for key, value in QUICK.items() for word in ("--set", f"{key}={value}")]
     finished = testbed(
         "simulate", "targets", *options, "--out", "run", "--video", "a.gif", "--json"

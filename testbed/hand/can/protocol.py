@@ -1,4 +1,4 @@
-"""The robo-limb's frames, both ways. docs/can.md gives the sources and the doubts."""
+"""The robo-limb's frames, both ways. docs/devices.md gives the sources and the doubts."""
 
 from dataclasses import dataclass
 

@@ -18,7 +18,7 @@ _ALL_OPEN = dict.fromkeys(("thumb", "index", "middle", "ring", "little"), _OPEN)
 _POINTING = Goal.of(dict.fromkeys(("middle", "ring", "little"), (0.62, 1)) | {"index": (0, 0.28)})
 SLACK = 0.025  # After a few contractions, each further one makes the user this much less fussy.
 # A digit that would strike the object may stray less than one that is only tidy.
-GIVE = {
+SLACK_WEIGHTS = {
     "wrap": np.array([0.4, 0.2, 0.2, 0.2, 0.2, 1]),
     "tips": np.array([1, 1, 1, 2, 2, 0.5]),
     "side": np.array([0, 0.5, 1, 2, 2, 1]),
@@ -79,7 +79,7 @@ class DigitSkill(SteeringSkill):
             ready = replace(ready, low=np.append(ready.low[:ROTATOR], min(1 - swing, 0.9)))
         elif attempt and not self._in_turn:  # Start afresh: the digits may block each other.
             yield from self.open()
-        slack = SLACK * GIVE[own.holds] * (not points)
+        slack = SLACK * SLACK_WEIGHTS[own.holds] * (not points)
         ready = yield from self.steering.reach(ready.widened(2 * attempt * slack), slack, True)
         self._ready = ready.widened(slack + 0.05)
         return ready.is_met(self.user.seen.closure)

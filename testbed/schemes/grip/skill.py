@@ -6,7 +6,7 @@ from testbed.hand.grips import OPEN
 from testbed.user.perception import HandSight, Steps, is_quiet
 from testbed.user.skill import OPEN_CLOSURE, Skill, heading, is_open, shape_errors
 
-TELL_S = 0.15  # From the first sign of a grip until any two grips look different.
+RECOGNITION_S = 0.15  # From the first sign of a grip until any two grips look different.
 SLOWEST = 10  # A gentle grip takes up to this many times longer to close.
 
 
@@ -33,7 +33,7 @@ class GripSkill(Skill):
                 continue
             answered = yield from user.insist(lambda sight: not is_quiet(sight))
             user.relax()  # Once begun, the hand opens by itself.
-            yield from user.wait(TELL_S)
+            yield from user.wait(RECOGNITION_S)
             self.misfires = _gripping(user.seen)
             user.reward(answered and not self.misfires)
             yield from user.wait_for(lambda s: is_open(s) or not _opening(s), self._grip_s)
@@ -45,7 +45,7 @@ class GripSkill(Skill):
         answered = yield from user.insist(_gripping)
         if answered:
             times_s = [step.at_s for step in self.model.grips[grip].steps]
-            yield from user.wait(max(TELL_S, times_s[-1] - times_s[0] - TELL_S))
+            yield from user.wait(max(RECOGNITION_S, times_s[-1] - times_s[0] - RECOGNITION_S))
         right = answered and self._fits(user.seen, grip, ignoring=())
         user.reward(right)
         self.misfires = answered and not right

@@ -20,7 +20,16 @@ HEADINGS = {
 def behaviour(
     path: Floats, target: Target, task: TargetSettings, step_s: float
 ) -> dict[str, float]:
-    """Of one trial. `path` is (steps + 1, axes), and a step counts as `step_s`."""
+    """Measure how a cursor moved in one trial.
+
+    Args:
+        path: its places, (steps + 1, axes).
+        target, task: `setup.task.target(k)` and `setup.task`.
+        step_s: how long a step counts as.
+
+    Returns:
+        The measures that the report sets beside a person's, by name.
+    """
     outputs = np.diff(path, axis=0) / (task.speeds * task.tick_s)
     sizes = np.abs(outputs)
     moving = sizes.max(1) > MOVING

@@ -51,7 +51,7 @@ class ListedTarget(Settings):
 
 
 class TargetSettings(TaskSettings):
-    """docs/targets.md explains each key."""
+    """docs/tasks.md explains each key."""
 
     keeps_other_movements = False
 

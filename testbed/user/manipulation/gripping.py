@@ -15,7 +15,7 @@ from testbed.user.perception import HandSight, Steps, alongside
 from testbed.user.skill import Skill
 
 DUCK_M = 0.006
-GIVE = 0.35  # The share of a push that the arm takes up in a tick.
+COMPLIANCE = 0.35  # The share of a push that the arm takes up in a tick.
 LEAD_TICKS = 2  # A correction of the arm is half done after so long.
 BACK, UP = shift(-1, 0), shift(0, 0, 1)
 
@@ -140,7 +140,7 @@ class Gripping:
             state = self._user.felt.props[self._name]
             pushed_m = state.centre_m[:2] - stood_m
             if state.force_n and state.supported and math.hypot(*pushed_m) > 1e-3:
-                self._arm.correct(shift(*(-GIVE * pushed_m)))
+                self._arm.correct(shift(*(-COMPLIANCE * pushed_m)))
             yield
 
     def _is_touched(self, sight: HandSight) -> bool:

@@ -20,7 +20,7 @@ OBJECT_GAP_M, TABLE_GAP_M = 0.003, 0.001  # What the open hand leaves.
 NEAR_M = 0.012  # The other digits can push an object this far, onto one that does not close.
 MAX_SKEW = np.radians(38)  # Between a contact's normal and the line of the squeeze.
 FOREARM = np.array([[-0.03, 0, 0]]), np.array([0.025])
-TRIED = 6
+MAX_HOLDS = 6
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Search:
         if self._thing.approach != "above" and not on_table.any():
             yield usual
         found = [best for way in self._ways() if (best := self._best(*way))]
-        yield from (hold for _, hold in sorted(found, key=lambda pair: pair[0])[:TRIED])
+        yield from (hold for _, hold in sorted(found, key=lambda pair: pair[0])[:MAX_HOLDS])
 
     @property
     def _given_m(self) -> tuple[float | None, float | None]:

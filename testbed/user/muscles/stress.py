@@ -12,7 +12,7 @@ from testbed.data.recording import Recording
 from testbed.errors import InputError
 from testbed.user.muscles.rest import Rest
 
-MAX_POWER_MEND = 4.0  # Neighbours that cancel leave only rounding errors to amplify.
+MAX_POWER_GAIN = 4.0  # Neighbours that cancel leave only rounding errors to amplify.
 
 Spacings = Annotated[float, Field(ge=-100, le=100)]
 Factor = Annotated[float, Field(gt=0, le=100)]
@@ -198,7 +198,7 @@ def _keeping_power(shares: Floats, products: Floats) -> Floats:
     """Weights that interpolate power. Plain shares would lose half of it midway between sites."""
     weights = np.sqrt(shares)  # Exact for unrelated neighbours; the rest mends correlated ones.
     wanted = shares @ products.diagonal()
-    mixed = np.maximum(((weights @ products) * weights).sum(axis=1), wanted / MAX_POWER_MEND)
+    mixed = np.maximum(((weights @ products) * weights).sum(axis=1), wanted / MAX_POWER_GAIN)
     mend = np.divide(wanted, mixed, out=np.ones_like(wanted), where=mixed > 0)
     mended: Floats = weights * np.sqrt(mend)[:, None]
     return mended
