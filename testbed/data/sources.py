@@ -1,11 +1,13 @@
 """From what a user types to the recordings it stands for."""
 
+import json
 import os
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+from testbed.config import Document
 from testbed.data.advice import draft_advice, listed
 from testbed.data.datasets.catalogue import bundled_recipes, public_sets
 from testbed.data.importing.guessing.patterns import FilePattern, guess_pattern
@@ -15,6 +17,7 @@ from testbed.data.importing.subjects import subjects_of
 from testbed.data.readers import (
     FORMATS,
     format_of,
+    holds_bare_numbers,
     holds_signals,
     names_subjects,
     own_reader,
@@ -24,6 +27,7 @@ from testbed.data.readers import (
 from testbed.data.readers.described import described
 from testbed.data.readers.flexemg import GRID_FILE
 from testbed.data.readers.folder import Layout
+from testbed.data.readers.label_file import side_tables
 from testbed.data.readers.layouts import LAYOUTS
 from testbed.data.recording import Recording
 from testbed.data.synthesis.recipe import people_in
@@ -166,7 +170,7 @@ def _in_catalogue(name: str) -> list[RecordingSource]:
 
 
 def _in_manifest(path: Path, folder: Path | None = None) -> list[RecordingSource]:
-    found = described(path, folder)
+    found = described(Document.read(path), folder)
     sources = []
     for subject, files in found.subjects.items():
         name = f"{path.stem}/{subject}" if subject else f"{path.parent.name}/{path.stem}"
@@ -190,20 +194,18 @@ def _in_folder(folder: Path) -> list[RecordingSource]:
         if holds_signals(path)
     ]
     files = [path for path in files if not _BESIDE_SIGNALS.fullmatch(path.name)]
-    ranks = {path: format_.rank for path in files if (format_ := format_of(path))}
+    small = side_tables(files)
+    ranks = {path: f.rank for path in files if path not in small and (f := format_of(path))}
     lowest = 0 if spread else min(ranks.values(), default=0)
-    passed = [path.name for path in files if ranks[path] > lowest]
+    passed = [path.name for path in files if path in small or ranks[path] > lowest]
     files = [path for path in files if path.name not in passed]
     pattern = None if spread else guess_pattern(folder, holds_signals)
+    if pattern and pattern.values("channel") and {*pattern.files} >= {*files}:
+        return [_of_channels(folder, pattern)]
     if pattern and (pattern.values("label") or not files):
         _refuse_labels_in_names(folder, files, pattern)
     if not files and not spread:
-        suffixes = ", ".join(s for f in FORMATS if f.holds_signals for s in f.suffixes)
-        raise InputError(
-            f"{folder}: no recordings here. Give a folder of {suffixes} files, "
-            "a contraction-intensity, 3DC or flexemg folder with its files' own names, "
-            "or a manifest."
-        )
+        return _further_in(folder)
     stems = [path.stem for path in files]
     found = spread + [each for path in files for each in _in_file(path, stems.count(path.stem) > 1)]
     if passed:
@@ -216,6 +218,40 @@ def _in_folder(folder: Path) -> list[RecordingSource]:
         )
         found[0] = replace(found[0], notes=(*found[0].notes, note))
     return found
+
+
+def _of_channels(folder: Path, pattern: FilePattern) -> RecordingSource:
+    """One recording from a file for each electrode, if the files say all the rest."""
+    first = next(iter(pattern.files))
+    found = interpret(read_contents(first)) if pattern.is_one_recording else None
+    if found is None or found.missing:
+        raise InputError(
+            f"{folder}: seems to hold one file per channel, named {pattern.template}. "
+            f"{draft_advice(folder)}"
+        )
+    text = f"files: {json.dumps(pattern.template, ensure_ascii=False)}"
+    layout = described(Document(text, str(folder), folder)).layout
+    files = tuple(sorted(pattern.files, key=_natural_order))
+    note = (
+        f"the files are taken for the channels of one recording: {listed([f.name for f in files])}"
+    )
+    return RecordingSource(f"{folder.parent.name}/{folder.name}", folder, layout, files, (note,))
+
+
+def _further_in(folder: Path) -> list[RecordingSource]:
+    """For a folder without recordings of its own. Several inner ones may be people, or days."""
+    inside = [path for path in folder.iterdir() if not path.name.startswith(".")]
+    if any(map(holds_bare_numbers, inside)):
+        raise InputError(f"{folder}: its files hold bare numbers. {draft_advice(folder)}")
+    inner = [path for path in inside if path.is_dir()]
+    if len(inner) == 1 and not inner[0].is_symlink():
+        return _in_folder(inner[0])
+    suffixes = ", ".join(s for f in FORMATS if f.holds_signals for s in f.suffixes)
+    raise InputError(
+        f"{folder}: no recordings here. Give a folder of {suffixes} files, "
+        "a contraction-intensity, 3DC or flexemg folder with its files' own names, "
+        'or a manifest with a line such as `files: "{subject}/emg.csv"`.'
+    )
 
 
 def _refuse_labels_in_names(folder: Path, files: list[Path], pattern: FilePattern) -> None:

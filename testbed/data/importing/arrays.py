@@ -8,13 +8,17 @@ from numpy.typing import ArrayLike
 
 from testbed.arguments import checked
 from testbed.config.document import Document
+from testbed.data.advice import listed
 from testbed.data.gaps import mended
 from testbed.data.importing.assemble import assemble
 from testbed.data.importing.contents import Contents, Stream
 from testbed.data.importing.guessing.roles import interpret
 from testbed.data.importing.manifest import CONDITIONS, Manifest
+from testbed.data.importing.vocabulary import kind_of
 from testbed.data.recording import Recording, of_person
 from testbed.errors import InputError
+
+_NOT_SIGNALS = ("label", "repetition", "subject", "time", "marker")
 
 
 @checked
@@ -94,7 +98,8 @@ def _recording(
     described: Mapping[str, Any],
 ) -> Recording:
     """`others` are the optional arrays, by role. `described` has a manifest's keys."""
-    streams = [_signal(name, "emg", emg), _labels(name, "label", labels)]
+    signal, notes = _only_signals(_signal(name, "emg", emg), emg, labels)
+    streams = [signal, _labels(name, "label", labels)]
     for role, given in others.items():
         if given is not None:
             streams.append((_labels if role in CONDITIONS else _signal)(name, role, given))
@@ -111,11 +116,31 @@ def _recording(
     for key, value in described.items():
         if value is not None:
             document.override(key, value, f"{name}: {key}")
-    manifest, contents = document.validate(Manifest), Contents("arrays", tuple(streams))
+    manifest, contents = (
+        document.validate(Manifest),
+        Contents("arrays", tuple(streams), notes=notes),
+    )
     for missing in interpret(contents, manifest).missing:
         example = '={0: "rest", 1: "power", 2: "open"}' * (missing.key == "movements")
         raise InputError(f"{name}: {missing.cause}. Check the argument {missing.key}{example}.")
     return of_person(mended(assemble(contents, manifest, name)))
+
+
+def _only_signals(
+    stream: Stream, emg: ArrayLike, labels: ArrayLike
+) -> tuple[Stream, tuple[str, ...]]:
+    """A whole DataFrame may be given, and a decoder that could read its label would never err."""
+    names = [str(name) for name in getattr(emg, "columns", stream.columns)]
+    flat = np.ravel(labels)
+    wrong = {
+        index: name
+        for index, (name, values) in enumerate(zip(names, stream.values.T, strict=False))
+        if kind_of(name) in _NOT_SIGNALS or (values.any() and np.array_equal(values, flat))
+    }
+    if not wrong or len(wrong) == len(names):
+        return stream, ()
+    kept = _signal("", "emg", np.delete(stream.values, list(wrong), axis=1))
+    return kept, (f"not EMG, but a label, a time or the like: column {listed([*wrong.values()])}",)
 
 
 def _signal(name: str, role: Any, given: ArrayLike) -> Stream:

@@ -1,8 +1,10 @@
 """From a file's contents, and perhaps a manifest, to a recording."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -30,9 +32,15 @@ MIN_REST_S = 0.5  # With less between contractions, there is no step to find an 
 _BLOCK_ROWS = 65_536
 
 
-def assemble(contents: Contents, manifest: Manifest | None = None, name: str = "") -> Recording:
+def assemble(
+    contents: Contents,
+    manifest: Manifest | None = None,
+    name: str = "",
+    beside: Sequence[Recording] = (),
+) -> Recording:
     """`name` is the file's, for messages. Anything left open is refused, with its remedy.
 
+    The recordings `beside` it were made at the same time, and give it further channels.
     Missing samples may still be NaN: give the recording to `gaps.mended` once it has its takes.
     """
     advice = "" if manifest else f" {draft_advice(name)}"
@@ -46,6 +54,8 @@ def assemble(contents: Contents, manifest: Manifest | None = None, name: str = "
     line = _Timeline(name, found, found.rate_hz)
     emg = line.signal(found.roles["emg"])
     emg[line.holes] = np.nan
+    if beside:
+        emg = np.hstack([emg, *(_as_long(other, line) for other in beside)])
     imu, glove = (line.signal(c) if c else None for c in (found.roles["imu"], found.roles["glove"]))
     if glove is not None and glove.shape[1] in SENSOR_COUNTS:
         glove = digit_positions(glove)
@@ -69,6 +79,18 @@ def assemble(contents: Contents, manifest: Manifest | None = None, name: str = "
         hint = "the EMG is never negative, and is read as raw: if it is not, set `envelope: true`"
         recording = replace(recording, notes=(*recording.notes, hint))
     return relabel(recording) if cued else recording
+
+
+def _as_long(other: Recording, line: "_Timeline") -> Floats:
+    """Its EMG, cut or filled with missing samples at its end."""
+    if abs(spare := len(other.emg) - line.samples) > line.samples / 100:
+        raise InputError(
+            f"{other.name}: has {len(other.emg):,} samples, but {line.name} has {line.samples:,}, "
+            "so they are not channels of one recording. Export them again, or give each alone."
+        )
+    if spare:
+        line.found.notes.append("the channels' files differ in length, and start together")
+    return np.pad(other.emg[: line.samples], ((0, max(-spare, 0)), (0, 0)), constant_values=np.nan)
 
 
 class _Timeline:
@@ -124,12 +146,15 @@ class _Timeline:
         if any(c.stream is stream for c in self.found.roles["imu"] + self.found.roles["glove"]):
             self.found.notes.append(f"{said}: it is spread evenly over the EMG's duration")
             return rows * count // wanted
+        if count == len(lengths := self.clock.trial_rows):
+            return np.repeat(np.arange(count), lengths)[rows]
         if not wanted % count:
             self.found.notes.append(f"{said}: each of its values stands for {wanted // count}")
             return rows // (wanted // count)
         raise InputError(
             f"{self.name}: {said}. Export one value for each EMG sample or epoch, or name other "
-            "variables in a manifest, with `emg:`, `label:` and `repetition:`."
+            "variables in a manifest, with `emg:`, `label:` and `repetition:`. If each row of the "
+            "EMG is a trial, add `trials: rows`."
         )
 
     def column(self, column: Column) -> NDArray[Any]:
@@ -158,14 +183,17 @@ def _takes(line: _Timeline, manifest: Manifest, spans: list[Span], cued: bool) -
     edges = sorted({int(at) + 1 for own in values.values() for at in np.diff(own).nonzero()[0]})
     _check_count(line.name, len(edges), "day or position", "`day:` and `position:`")
     takes, counts = [], Counter[object]()
+    trial_edges = [*accumulate(line.clock.trial_rows)] if line.rows is None else []
     for first, last in pairwise([0, *edges, line.samples]):
         own = [
             replace(span, start=max(span.start - first, 0), stop=min(span.stop, last) - first)
             for span in spans
             if span.start < last and span.stop > first
         ]
-        if trial_rows := line.rows is None and line.clock.trial_rows:
-            found = takes_of_trials(own, trial_rows, line.rate_hz, cued)
+        if trial_edges:
+            inside = trial_edges[bisect_right(trial_edges, first) : bisect_left(trial_edges, last)]
+            lengths = np.diff([first, *inside, last]).tolist()
+            found = takes_of_trials(own, lengths, line.rate_hz, cued)
         else:
             found = takes_of(own, last - first, line.rate_hz, cued)
         names: dict[str, Any] = {
@@ -265,7 +293,7 @@ def _are_cues(found: Interpretation, spans: list[Span], rate_hz: float) -> bool:
     if any(column.name.lower() == "restimulus" for column in found.roles["label"]):
         return False
     active = [span for span in spans if span.movement != REST]
-    if (rows := found.clock.trial_rows) and not any(span.start % rows for span in active):
+    if (rows := found.clock.trial_rows) and {s.start for s in active} <= {0, *accumulate(rows)}:
         return False
     rests = [other.start - one.stop for one, other in pairwise(active)]
     return bool(rests) and bool(np.median(rests) >= MIN_REST_S * rate_hz)

@@ -69,12 +69,12 @@ class Column:
         """By the format, else by the column's name or its variable's, unless its unit is amiss."""
         own, variable = self.stream.columns[self.index], self.stream.name
         kinds = [self.stream.kinds[self.index], kind_of(own)]
-        if own.isdecimal():
+        if own.isdecimal() or (self.stream.aliases and self.stream.aliases[0].isdecimal()):
             kinds.append(kind_of(re.split(r"[./]", variable)[-1]))
         kind: Kind = next((kind for kind in kinds if kind != "unknown"), "unknown")
         if kind == "other" and "marker" in kinds:
             return "marker"
-        is_stated = self.unit != self.name or self.name.endswith((")", "]"))
+        is_stated = self.unit != self.name or self.name.endswith((")", "]")) or "_" in self.name
         if kind in ("unknown", "imu") and is_stated and is_other_unit(self.unit, kind):
             return "other"
         return kind
@@ -128,6 +128,7 @@ def filled_down(values: NDArray[Any]) -> NDArray[Any]:
 
 def columns_of(contents: Contents) -> list[Column]:
     places = [(s, index) for s in contents.streams for index in range(len(s.columns))]
+    places.sort(key=lambda place: place[0].places[place[1]] if place[0].places else np.inf)
     return [Column(*place, number) for number, place in enumerate(places, 1)]
 
 
@@ -166,14 +167,15 @@ def _named(columns: Sequence[Column], text: str) -> list[Column]:
     own = [(c, _plain(c.stream.columns[c.index])) for c in columns]
     streams = [(c, _plain(c.stream.name)) for c in columns]
     endings = [(c, name.rpartition(".")[2]) for c, name in streams]
-    for names in (own, streams, endings):
+    aliases = [(c, _plain(c.stream.aliases[c.index])) for c in columns if c.stream.aliases]
+    for names in (own, aliases, streams, endings):
         if found := [c for c, name in names if text and name == text]:
             return found
-    for names in (own, streams) if "*" in text else ():
+    for names in (own, aliases, streams) if "*" in text else ():
         if found := [c for c, name in names if fnmatchcase(name, text.replace("[", "[[]"))]:
             return found
     return []
 
 
 def _plain(name: str) -> str:
-    return " ".join(normalize("NFC", name).casefold().split())
+    return " ".join(normalize("NFKC", name).casefold().split())

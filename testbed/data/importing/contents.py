@@ -37,6 +37,8 @@ class Stream:
         start_s: the time of the first sample, where there are no stamps.
         precise: (column, float64 values) for columns of times, which `values` may round.
         units: of each column, as the file words them; or none at all.
+        aliases: of each column, a second name that a manifest may give it by; or none at all.
+        places: of each column in the file, where the streams' columns alternate there.
         trial_rows: where trials that were recorded apart lie end to end, the length of each.
     """
 
@@ -50,7 +52,9 @@ class Stream:
     texts: tuple[tuple[int, tuple[str, ...]], ...] = ()
     precise: tuple[tuple[int, Floats], ...] = ()
     units: tuple[str, ...] = ()
-    trial_rows: int | None = None
+    aliases: tuple[str, ...] = ()
+    places: tuple[int, ...] = ()
+    trial_rows: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,13 @@ class BinaryOptions(Settings):
     skip_bytes: Annotated[int, Field(ge=0)] = 0
 
 
+class PackedOptions(Settings):
+    """How a row holds several samples."""
+
+    channels: Annotated[int, Field(ge=1, le=MAX_CHANNELS)]
+    interleaved: bool = True
+
+
 class Manifest(Settings):
     """The keys of docs/manifest.md. A role that is None is decided from the file."""
 
@@ -98,6 +105,9 @@ class Manifest(Settings):
     sheet: Texts = None
     text: TextOptions = TextOptions()
     binary: BinaryOptions | None = None
+    packed: PackedOptions | None = None
+    trials: Literal["rows", "variables", "none"] | None = None
+    label_file: Annotated[str, Field(min_length=1, max_length=500)] | None = None
 
     @field_validator("movements", mode="before")
     @classmethod
@@ -143,6 +153,11 @@ class Manifest(Settings):
         ):
             raise ValueError("should be rows of equal length, of EMG channels from 1, each once.")
         return rows
+
+    @property
+    def is_packed(self) -> bool:
+        """Whether a row holds more than one sample."""
+        return self.packed is not None or self.trials == "rows"
 
     def movement(self, label: object) -> str | None:
         """None for a number that the manifest does not explain."""

@@ -51,13 +51,15 @@ def _people(contents: Contents, manifest: Manifest | None, place: object) -> tup
 
 
 def _only(stream: Stream, own: Bools) -> Stream:
-    """A stream may have a whole number of rows for each of `own`, as trials have."""
-    if len(stream.values) % len(own):
+    """A stream may have a trial, or a whole number of rows, for each of `own`."""
+    lengths = np.array(stream.trial_rows, int)
+    if len(lengths) != len(own) and len(stream.values) % len(own):
         return stream
-    rows = np.repeat(own, len(stream.values) // len(own))
+    rows = np.repeat(own, lengths if len(lengths) == len(own) else len(stream.values) // len(own))
     return replace(
         stream,
         values=stream.values[rows],
         times_s=None if stream.times_s is None else stream.times_s[rows],
         precise=tuple((column, values[rows]) for column, values in stream.precise),
+        trial_rows=tuple(lengths[rows[lengths.cumsum() - lengths]].tolist()),
     )

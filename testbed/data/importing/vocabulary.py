@@ -28,27 +28,31 @@ _MOVEMENTS |= {
 }
 _KINDS: dict[Kind, str] = {
     "time": r"t|(elapsed|unix|lsl|device|system)? ?times?( ?stamps?)?|ts|secs?|seconds|ms|millis"
-    r"|micros|zeit|temps|tiempo",
+    r"|micros|zeit|temps|tiempo|.* time series( s)?|(emg|imu|acc|gyro?)( .*)? time( m?s)?",
     "label": r"(re)?stimulus|((cue|class|gesture|movement) )?labels?|cues?"
     r"|(class|gesture|movement|motion|grip|grasp)(es|s| ?id| ?name)?",
     "repetition": r"(re)?repetitions?|reps?|trials?|(repetition|rep|trial) (id|no|number)",
     "subject": r"(subject|subj|participant|person|patient|user)( ?(id|no|number|name|code))?",
     "marker": r"(event )?(markers?|triggers?|trig|events?)( (id|code|value|channel|\d+))?"
     r"|(digital( (in|input|line|channel))?|ttl)( \d+)?",
-    "other": r"(sample|(sub ?)?frame|row|packet)( ?(index|idx|number|no|id|count|counter))?|index"
-    r"|idx|id|n|count|counter|unnamed \d+|date|session|exercise|status",
+    "other": r"(sample|(sub ?)?frame|row|packet|package|seq)( ?(index|idx|num|number|no|id|count"
+    r"|counter))?|index|idx|id|n|count|counter|unnamed \d+|date|session|exercise|status|min",
     "imu": r"(.* )?(imu|acc|accel|accelerometer|acceleration|gyr|gyro|gyroscope|mag|magnetometer"
-    r"|quat|quaternion|orientation|roll|pitch|yaw)[wxyz]?( .*)?|[agm][xyz]|q[wxyz]",
+    r"|quat|quaternion|orientation|roll|pitch|yaw)[wxyz]?( .*)?|([agm]|ac|gy|mg)[xyz]|q[wxyz]"
+    r"|(ac|gy|mg) [xyz]",
     "glove": r"(.* )?(cyber)?glove( .*)?",
     "emg": r"(.* )?(s|hd|raw)?emg(data|signals?)?( .*)?",
 }
 _QUANTITY = (
     r"(.* )?(angles?|temp|temperature|forces?|torques?|battery|pressure|position|velocity|speed"
+    r"|v?batt?|vcc|decomposition"
     r"|load ?cell|goniometer|gonio|dynamometer|humidity|rssi|ecg|ekg|eog|ppg|gsr|heart ?rate)( .*)?"
 )
 _MECHANICAL = r"k?n|newtons?|n[. *]?m?m|[cm]m|kgf?|lbs?|k?pa|mmhg|°[cf]|deg ?c|bpm|microsiemens"
 _MOTION = r"(deg|degrees?|°|rad|radians?)(/s(ec)?)?|g|m?m/s(\^?2|²|/s)?"
-_RATE = r"fs|sf|sr|srate|sfreq|(sampl(e|ing) ?)?(rate|freq|frequency)"
+_SCALELESS = r"a\.? ?u\.?|%.*|brpm|pps|hz|k?ohms?"
+_UNIT_AT_END = re.compile(r"(?:\[([^][]*)]|\(([^()]*)\)|_([^_]+))$")
+_RATE = r"fs|sf|sr|srate|fsample|sfreq|(sampl(e|ing) ?)?(rate|freq|frequency)"
 _UNITS = {
     "s": "s|secs?|seconds",
     "ms": "ms|msec|millis|milliseconds",
@@ -63,12 +67,14 @@ def names_condition(name: str, kind: str) -> bool:
         "day": "day|session|ses|sess",
         "position": "((arm|limb) ?)?(pos|position|posture|pose)",
     }
-    return bool(re.fullmatch(f"({words[kind]})( ?(id|no|number))?", name.lower().replace("_", " ")))
+    return bool(
+        re.fullmatch(f"({words[kind]})( ?(id|no|number))?", _folded(name).replace("_", " "))
+    )
 
 
 def label_key(label: object) -> str:
-    """One spelling for a label: `3` and `3.0` are alike, and so are case and spacing."""
-    text = " ".join(normalize("NFC", str(label)).lower().split())
+    """One spelling for a label: `3` and `3.0` are alike, and so are case, width and spacing."""
+    text = " ".join(_folded(str(label)).split())
     if re.fullmatch(r"[-+]?\d{1,15}([.,]\d*)?(e[-+]?\d{1,2})?", text):
         return f"{float(text.replace(',', '.')) + 0:.15g}"
     return text
@@ -86,6 +92,11 @@ def movement_of(label: object) -> str | None:
     return text
 
 
+def is_common_movement(label: str) -> bool:
+    """Whether it is a usual word for rest or a grip."""
+    return movement_of(label) in _SYNONYMS
+
+
 def kind_of(name: str) -> Kind:
     """What a column or a variable of this name usually holds."""
     words = _words(name)
@@ -96,9 +107,18 @@ def kind_of(name: str) -> Kind:
     return next((kind for kind, form in _KINDS.items() if re.fullmatch(form, words)), otherwise)
 
 
-def is_other_unit(text: str, kind: Kind) -> bool:
-    """Whether a unit, alone or in brackets after a name, rules out EMG; or for "imu", an IMU."""
-    unit = re.split(r"[\[(]", text.strip().rstrip("])"))[-1].strip().lower()
+def is_other_unit(text: str, kind: Kind, beside_volts: bool = False) -> bool:
+    """Whether a unit, alone or at the end of a name, rules out EMG; or for "imu", an IMU.
+
+    The `g` of `tilt_g` may be no unit, so it counts only `beside_volts`, as in `flexor_uV`.
+    """
+    text = _folded(text).strip()
+    at_end = _UNIT_AT_END.search(text)
+    unit = (at_end[at_end.lastindex or 0] if at_end else text).strip()
+    if beside_volts:
+        return bool(re.fullmatch(f"{_MECHANICAL}|{_MOTION}|{_SCALELESS}", unit))
+    if at_end and at_end[3] and unit not in ("deg", "bpm", "kg"):
+        return False
     return bool(re.fullmatch(_MECHANICAL if kind == "imu" else f"{_MECHANICAL}|{_MOTION}", unit))
 
 
@@ -107,6 +127,9 @@ def is_other_quantity(name: str) -> bool:
 
 
 def is_rate(name: str) -> bool:
+    """`1/isi` is a rate that a reader worked out from the variable `isi`."""
+    if name.startswith("1/"):
+        return True
     return bool(re.fullmatch(f"(emg ?)?({_RATE})( ?emg)?( hz)?", _words(name.rpartition(".")[2])))
 
 
@@ -115,7 +138,12 @@ def time_unit_of(name: str) -> str | None:
     return next((unit for unit, form in _UNITS.items() if re.fullmatch(form, last)), None)
 
 
+def _folded(text: str) -> str:
+    """In lower case, and with full-width letters as ordinary ones."""
+    return normalize("NFKC", text).lower()
+
+
 def _words(name: str) -> str:
     """`accX_1` becomes `acc x 1`."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name[:200]).casefold()
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", normalize("NFKC", name[:200])).casefold()
     return " ".join(re.findall(r"[^\W\d_]+|\d+", spaced))

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from testbed.arrays import Floats
+from testbed.data.advice import listed
+from testbed.data.recording import Recording
 
 MAX_CHUNKS = 120
 UNTIMED_CHUNK = 1000
@@ -33,7 +35,9 @@ class Fault:
     text: str
 
 
-def find_faults(emg: NDArray[Any], rate_hz: float | None, envelope: bool = False) -> list[Fault]:
+def find_faults(
+    emg: NDArray[Any], rate_hz: float | None, envelope: bool = False, hum: bool = True
+) -> list[Fault]:
     """Judge (samples, channels) by at most `MAX_CHUNKS` seconds, spread evenly over it.
 
     Hum is looked for only where the rate is known and the signal is not an envelope.
@@ -48,7 +52,7 @@ def find_faults(emg: NDArray[Any], rate_hz: float | None, envelope: bool = False
     for channel in range(emg.shape[1]):
         chunks = _filled(emg[rows, channel].astype(float))
         spreads[channel] = chunks.std(axis=1).mean()
-        faults += _judge(channel, chunks, rate_hz, envelope)
+        faults += _judge(channel, chunks, rate_hz if hum else None, envelope)
     faint = set(np.flatnonzero(spreads < FAINT_RATIO * np.median(spreads)).tolist())
     faint -= {fault.channel for fault in faults if fault.kind == "flat"}
     faults = [fault for fault in faults if fault.channel not in faint]
@@ -56,6 +60,19 @@ def find_faults(emg: NDArray[Any], rate_hz: float | None, envelope: bool = False
     faults += [Fault(channel, "flat", 1.0, text) for channel in faint]
     faults += [] if envelope else _held(emg, rate_hz)
     return sorted(faults, key=lambda fault: fault.channel)
+
+
+def fault_notes(*recordings: Recording) -> list[str]:
+    """For a run's notes: the channels that are flat, clipped or held. Filters deal with hum."""
+    notes = []
+    for recording in {id(each.emg): each for each in recordings}.values():
+        faults = find_faults(recording.emg, recording.rate_hz, recording.envelope, hum=False)
+        where = "" if recording.name == recordings[0].name else f" of {recording.name}"
+        for kind in dict.fromkeys(fault.kind for fault in faults):
+            own = [fault for fault in faults if fault.kind == kind]
+            channels, worst = [f.channel + 1 for f in own], max(own, key=lambda f: f.share)
+            notes.append(f"channel {listed(channels)}{where} may be faulty: {worst.text}")
+    return notes
 
 
 def _held(emg: NDArray[Any], rate_hz: float | None) -> list[Fault]:

@@ -1,7 +1,8 @@
 """Reading as much of a recording as its files allow, where a run would refuse it."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -28,9 +29,10 @@ from testbed.data.importing.guessing.patterns import FilePattern, guess_pattern
 from testbed.data.importing.guessing.roles import interpret
 from testbed.data.importing.manifest import IGNORE, Manifest, is_manifest, read_manifest
 from testbed.data.importing.vocabulary import label_key, movement_of
-from testbed.data.readers import holds_signals, own_reader, read_contents
+from testbed.data.readers import holds_bare_numbers, holds_signals, own_reader, read_contents
 from testbed.data.readers.formats.binary import UnknownLayoutError
 from testbed.data.readers.ninapro import UnknownRateError
+from testbed.data.readers.tables.transposed import MIN_SAMPLES
 from testbed.errors import InputError
 
 _KNOWN_FORMATS = {
@@ -43,6 +45,11 @@ _KNOWN_FORMATS = {
 _FILES_TRIED = 6
 _PINNED: tuple[Kind, ...] = ("emg", "label")
 _NO_LABELS = "has no labels, so no takes. Name a column with `label:`, or files by their {label}."
+_TRIALS_IN_ROWS = "trials: rows  # CHECK: a file is one channel, so each of its rows is a trial"
+_NO_NAMES = "none of its labels is named. Name them under `movements:`."
+_NO_TAKES = (
+    "gaps in its samples or time stamps leave no take. If the stamps are wrong, add `time: none`."
+)
 
 
 @dataclass
@@ -53,6 +60,7 @@ class Survey:
     left_out: the names of the unused columns, by the reason.
     labels: each one's movement, if known. `counts` has its runs, events or files.
     recording: None while anything is `missing`, other than labels.
+    path: what names this recording alone, if anything does.
     """
 
     name: str
@@ -71,6 +79,7 @@ class Survey:
     missing: list[str] = field(default_factory=list)
     recording: Recording | None = None
     draft: Draft | None = None
+    path: str | None = None
 
 
 def surveys(typed: str) -> Iterator[Survey]:
@@ -81,9 +90,17 @@ def surveys(typed: str) -> Iterator[Survey]:
     try:
         sources = find_recordings(typed)
     except InputError:
+        if is_folder and not pattern and (bare := guess_pattern(folder, holds_bare_numbers, True)):
+            labels = {label: movement_of(label) for label in bare.values("label")}
+            draft = Draft(folder / bare.template, (*pattern_lines(bare), *BINARY_LINES), labels)
+            yield _of_bare_numbers(folder.resolve().name, draft)
+            return
         if pattern is None:
             raise
         sources = []
+    if pattern and sources and sources[0].layout and pattern.is_one_recording:
+        yield replace(_of_source(sources[0], {}), draft=next(_by_pattern(folder, pattern)).draft)
+        return
     by_condition = pattern if pattern and pattern.has_conditions else None
     if (
         pattern
@@ -95,12 +112,22 @@ def surveys(typed: str) -> Iterator[Survey]:
         yield from _by_pattern(folder, pattern)
         return
     first, drafts = None, []
+    given = (
+        _label_of_each_file([s.path for s in sources])
+        if is_folder and not sources[0].layout
+        else {}
+    )
     for source in sources:
-        survey = _of_source(source)
+        survey = _of_source(source, given)
+        if not (source.layout or source.subject):
+            survey.path = str(source.path) if is_folder else source.name
+        elif not is_folder:
+            survey.path = f"{typed}/{source.name.removesuffix(' (synthetic)').rpartition('/')[2]}"
         first = first or survey
         if first.draft and survey.draft and not sources[0].layout:
             drafts.append(survey.draft)
-            files = folder / f"*{sources[0].path.suffix}" if is_folder else first.draft.files
+            everyone = sources[0].path.with_name(f"*{sources[0].path.suffix}")
+            files = everyone if is_folder else first.draft.files
             first.draft = merged(drafts, files)
             if by_condition:
                 lines = (*pattern_lines(by_condition), *first.draft.lines)
@@ -118,8 +145,31 @@ def _has_own_labels(path: Path) -> bool:
     return bool(own_reader(path)) or len(interpret(read_contents(path)).movements) > 2
 
 
-def _of_source(source: RecordingSource) -> Survey:
+def _label_of_each_file(paths: Sequence[Path]) -> dict[str, str]:
+    """A manifest's `label`, if the files end in a nameless column that is constant in each."""
+    levels = set()
+    with suppress(InputError):  # Reading the file in its turn will say what is wrong.
+        for path in paths[:: len(paths) // _FILES_TRIED + 1] if len(paths) > 1 else ():
+            if own_reader(path):
+                return {}
+            last = columns_of(read_contents(path))[-1]
+            if last.kind != "unknown" or not last.is_constant():
+                return {}
+            levels.add((last.reference, last.text_of(last.values[0])))
+    names = {name for name, _ in levels}
+    return {"label": names.pop()} if len(levels) > 1 == len(names) else {}
+
+
+def _of_bare_numbers(name: str, draft: Draft | None) -> Survey:
+    missing = [f"{UnknownLayoutError.cause}. Say so in a manifest, under `binary:`."]
+    return Survey(name, "bare numbers", None, np.empty((0, 0)), 0, [], missing=missing, draft=draft)
+
+
+def _of_source(source: RecordingSource, given: dict[str, str]) -> Survey:
+    """`given` are keys that its draft should have."""
     manifest = read_manifest(source.path) if is_manifest(source.path) else None
+    if source.layout and source.layout.manifest.files != "-":  # It may have been worked out.
+        manifest = manifest or source.layout.manifest
     path = source.files[0] if source.files else source.path
     read = own_reader(path, manifest)
     if read or (source.layout and not manifest):
@@ -134,18 +184,19 @@ def _of_source(source: RecordingSource) -> Survey:
             return survey
     try:
         contents = read_contents(path, manifest, source.subject)
-    except UnknownLayoutError as error:
-        missing = [f"{error.cause}. Say so in a manifest, under `binary:`."]
-        draft = None if manifest else Draft(path, BINARY_LINES, {})
-        empty = np.empty((0, 0))
-        return Survey(source.name, "bare numbers", None, empty, 0, [], missing=missing, draft=draft)
+    except UnknownLayoutError:
+        return _of_bare_numbers(source.name, None if manifest else Draft(path, BINARY_LINES, {}))
     named_by_file = bool(source.layout and source.layout.movements)
     if manifest and named_by_file and manifest.label is None:
         manifest = manifest.model_copy(update={"label": ()})
-    found = interpret(contents, manifest)
+    found = settled(contents, **given)[1] if given else interpret(contents, manifest)
+    if given:
+        found.ask(
+            "label", "the last column has one value in each file, like a label", given["label"]
+        )
     survey = _of_contents(source.name, path, contents, found, manifest)
     if manifest is None:
-        survey.draft = draft_manifest(path, settled(contents)[1])
+        survey.draft = draft_manifest(path, settled(contents, **given)[1])
         if not found.missing:
             survey.recording = mended(assemble(contents, None, str(path)))
     elif not found.missing or any(getattr(manifest, m.key, None) for m in found.missing):
@@ -154,16 +205,31 @@ def _of_source(source: RecordingSource) -> Survey:
     if recording := survey.recording:
         survey.emg, survey.notes = recording.emg, list(recording.notes)
         survey.samples = len(recording.emg) if len(source.files) > 1 else survey.samples
+        if recording.channels != len(survey.names) and len(source.files) > 1:  # Side by side.
+            survey.names = [str(number + 1) for number in range(recording.channels)]
     survey.notes = list(dict.fromkeys([*survey.notes, *source.notes]))
     if source.layout and named_by_file:
-        survey.labels, survey.counts = dict(source.layout.movements), Counter()
+        survey.labels, survey.counts = dict(source.layout.movements), _shared_counts(source)
     elif recording and manifest and len(source.files) > 1:
         survey.labels, survey.counts = _labels_of(recording, manifest, survey.labels), Counter()
     if not survey.labels and not any("`label:" in text for text in survey.missing):
         survey.missing.append(_NO_LABELS)
     elif recording and not recording.takes:
-        survey.missing.append("none of its labels is named. Name them under `movements:`.")
+        survey.missing.append(
+            _NO_TAKES if {*survey.labels.values()} - {None, IGNORE} else _NO_NAMES
+        )
     return survey
+
+
+def _shared_counts(source: RecordingSource) -> Counter[str]:
+    """The files of each label that shares its movement, as the takes no longer tell them apart."""
+    assert source.layout
+    movements = dict(source.layout.movements)
+    sharing = Counter(movements.values())
+    labels = (
+        source.layout.fields(path)["label"] for path in source.layout.by_channel(source.files)
+    )
+    return Counter(label for label in labels if sharing[movements.get(label, "")] > 1)
 
 
 def _labels_of(
@@ -196,7 +262,7 @@ def _of_known(source: RecordingSource, format_: str) -> Survey:
 def _of_contents(
     name: str, path: Path, contents: Contents, found: Interpretation, manifest: Manifest | None
 ) -> Survey:
-    columns, emg, rate_hz = columns_of(contents), found.roles["emg"], found.rate_hz
+    columns, emg, rate_hz = found.columns, found.roles["emg"], found.rate_hz
     signal = "EXG" if contents.format.startswith("OpenBCI") else "EMG"
     is_named = bool(manifest and manifest.emg) or any(column.kind == "emg" for column in emg)
     if contents.format == "XDF" and not is_named:
@@ -274,7 +340,11 @@ def _label_counts(contents: Contents, found: Interpretation) -> Counter[str]:
     if not found.movements or not found.label:
         return Counter(label_key(event.label) for event in contents.events)
     column = found.label
-    starts = column.values[np.append(True, column.values[1:] != column.values[:-1])]
+    begins = np.append(True, column.values[1:] != column.values[:-1])
+    lengths = found.clock.trial_rows if found.roles["emg"] else ()
+    if len(begins) in (len(lengths), sum(lengths)):  # Trials of one label may follow each other.
+        begins[np.cumsum(lengths[:-1], dtype=int) if len(begins) > len(lengths) else ...] = True
+    starts = column.values[begins]
     counts: Counter[str] = Counter()
     for value, count in zip(
         *np.unique(starts[np.isfinite(starts)], return_counts=True), strict=True
@@ -285,17 +355,17 @@ def _label_counts(contents: Contents, found: Interpretation) -> Counter[str]:
 
 def _by_pattern(folder: Path, pattern: FilePattern) -> Iterator[Survey]:
     """Each subject's files, end to end."""
-    manifest, found = _columns_of_all(list(pattern.files))
+    manifest, found = _columns_of_all(pattern)
     draft = draft_manifest(folder / pattern.template, found, pattern)
+    if manifest.trials:
+        lines = [line for line in draft.lines if not line.startswith("emg:")]
+        draft = replace(draft, lines=(*lines, _TRIALS_IN_ROWS))
     for subject in pattern.values("subject") or [""]:
-        own = {
-            p: f.get("label", "")
-            for p, f in pattern.files.items()
-            if f.get("subject", "") == subject
-        }
+        own = {p: f for p, f in pattern.files.items() if f.get("subject", "") == subject}
         name, pieces = f"{folder.resolve().name}/{subject}".rstrip("/"), list[Survey]()
+        by_channel: dict[str, list[Survey]] = {}
         for path in own:
-            contents = read_contents(path)
+            contents = read_contents(path, manifest)
             piece = _of_contents(name, path, contents, interpret(contents, manifest), None)
             if pieces and len(piece.names) != len(pieces[0].names):
                 raise InputError(
@@ -303,16 +373,23 @@ def _by_pattern(folder: Path, pattern: FilePattern) -> Iterator[Survey]:
                     f"{len(pieces[0].names)}. Export it again, or move it out of the folder."
                 )
             pieces.append(piece)
+            by_channel.setdefault(own[path].get("channel", ""), []).append(piece)
+        signals = [np.concatenate([piece.emg for piece in each]) for each in by_channel.values()]
+        emg = np.hstack([signal[: min(map(len, signals))] for signal in signals])
+        channel, pieces = next(iter(by_channel.items()))
         labels = {label: movement_of(label) for label in pattern.values("label")}
-        counts = Counter(own.values())
+        counts = Counter(
+            f.get("label", "") for f in own.values() if f.get("channel", "") == channel
+        )
         if found.label:
             labels = {key: movement for piece in pieces for key, movement in piece.labels.items()}
             counts = sum((piece.counts for piece in pieces), Counter[str]())
         cause = f"the files' names seem to follow {pattern.template}"
         yield replace(
             pieces[0],
-            format=f"{pieces[0].format}, in {len(pieces)} files",
-            emg=np.concatenate([piece.emg for piece in pieces]),
+            format=f"{pieces[0].format}, in {len(own)} files",
+            names=[str(n + 1) for n in range(emg.shape[1])] if channel else pieces[0].names,
+            emg=emg,
             samples=sum(piece.samples for piece in pieces),
             labels=labels,
             counts=counts,
@@ -325,11 +402,29 @@ def _by_pattern(folder: Path, pattern: FilePattern) -> Iterator[Survey]:
         )
 
 
-def _columns_of_all(paths: list[Path]) -> tuple[Manifest, Interpretation]:
+def _columns_of_all(pattern: FilePattern) -> tuple[Manifest, Interpretation]:
     """By a file whose label changes within it, if one of a few does; else the names are used."""
+    paths = list(pattern.files)
+    if pattern.values("channel") and (given := _trials_in_rows(paths[0])):
+        return settled(read_contents(paths[0], Manifest(files="-", trials="rows")), **given)
     for path in paths[:: len(paths) // _FILES_TRIED + 1]:
         manifest, found = settled(read_contents(path))
         if found.label and len(found.movements) > 1:
             chosen = {str(role): tuple(ranges(found.roles[role])) for role in _PINNED}
             return manifest.model_copy(update=chosen), found
-    return Manifest(files="-", label=()), settled(read_contents(paths[0]), label="none")[1]
+    given = {"label": "none"}
+    if constant := _label_of_each_file(paths):  # It repeats the file's name, and is no EMG.
+        emg = settled(read_contents(paths[0]), **constant)[1].roles["emg"]
+        given["emg"] = ", ".join(ranges(emg))
+    manifest, found = settled(read_contents(paths[0]), **given)
+    return Manifest(files="-", label=(), emg=manifest.emg if constant else None), found
+
+
+def _trials_in_rows(path: Path) -> dict[str, str]:
+    """A manifest's keys for one electrode's file that has many rows of many values."""
+    table, *others = read_contents(path, Manifest(files="-", trials="rows")).streams
+    if others or len(table.values) < 2 or len(table.columns) < MIN_SAMPLES:
+        return {}
+    last = table.values[:, -1]
+    repeats = np.unique(last, return_counts=True)[1].min() > 1 and not (last % 1).any()
+    return {"trials": "rows", "label": str(len(table.columns)) if repeats else "none"}

@@ -1,9 +1,10 @@
 """From labelled stretches of a recording to its takes."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import cycle, groupby, pairwise
+from itertools import accumulate, cycle, groupby, pairwise
 from statistics import median
 
 from testbed.data.labels.cues import lead_s
@@ -48,15 +49,19 @@ def takes_of(spans: Sequence[Span], samples: int, rate_hz: float, cued: bool) ->
     return _with_rest(_from_one(takes), rests, rate_hz)
 
 
-def takes_of_trials(spans: Sequence[Span], rows: int, rate_hz: float, cued: bool) -> list[Take]:
-    """For trials of `rows` samples, end to end. No take reaches from one into another."""
-    trials: defaultdict[int, list[Span]] = defaultdict(list)
+def takes_of_trials(
+    spans: Sequence[Span], lengths: Sequence[int], rate_hz: float, cued: bool
+) -> list[Take]:
+    """For trials of these `lengths`, end to end. No take reaches from one into another."""
+    edges = [0, *accumulate(lengths)]
+    trials: defaultdict[tuple[int, int], list[Span]] = defaultdict(list)
     for span in spans:
-        for first in range(span.start - span.start % rows, span.stop, rows):
-            start, stop = max(span.start - first, 0), min(span.stop - first, rows)
-            trials[first].append(replace(span, start=start, stop=stop))
+        crossed = edges[bisect_right(edges, span.start) - 1 : bisect_left(edges, span.stop) + 1]
+        for first, last in pairwise(crossed):
+            start, stop = max(span.start, first) - first, min(span.stop, last) - first
+            trials[first, last - first].append(replace(span, start=start, stop=stop))
     takes, counts = [], Counter[str]()
-    for first, own in trials.items():
+    for (first, rows), own in trials.items():
         given = next((span.repetition for span in own if span.repetition is not None), None)
         for take in takes_of(own, rows, rate_hz, cued):
             counts[take.movement] += 1

@@ -1,6 +1,6 @@
 """One reader per file format. To add a format, write its module and list it in `FORMATS`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -18,6 +18,7 @@ from testbed.data.importing.vocabulary import kind_of, movement_of
 from testbed.data.readers import biopatrec, flexemg, ninapro, npz, recipe
 from testbed.data.readers.arrays import matlab
 from testbed.data.readers.formats import binary
+from testbed.data.readers.label_file import with_label_file
 from testbed.data.recording import Recording
 from testbed.errors import InputError
 
@@ -80,6 +81,7 @@ FORMATS = (
     Format("NumPy", (".npz",), "arrays.variables", _saved_by_testbed, npz.is_synthetic, rank=0),
     Format("arrays", (".npy", ".h5", ".hdf5"), "arrays.variables"),
     Format("tables", (".csv", ".tsv", ".txt"), "tables"),
+    Format("serial log", (".log",), "tables", holds_signals=False),
     Format("XDF", (".xdf",), "formats.xdf"),
     Format("EDF", (".edf", ".bdf"), "formats.edf"),
     Format("WFDB", (".hea",), "formats.physionet", rank=1),
@@ -100,6 +102,12 @@ FORMATS = (
 
 def holds_signals(path: Path) -> bool:
     return bool((format_ := format_of(path)) and format_.holds_signals)
+
+
+def holds_bare_numbers(path: Path) -> bool:
+    format_ = format_of(path)
+    is_bare = format_ and format_.module == "formats.binary" and path.is_file()
+    return bool(is_bare and not path.with_suffix(".hea").is_file() and not binary.is_text(path))
 
 
 def format_of(path: Path) -> Format | None:
@@ -152,13 +160,23 @@ def read_recording(
 
 
 def read_unmended(
-    path: Path, manifest: Manifest | None = None, subject: str | None = None
+    path: Path,
+    manifest: Manifest | None = None,
+    subject: str | None = None,
+    beside: Sequence[Path] = (),
 ) -> Recording:
-    """With any gaps still in it, for a caller that has takes to add first."""
+    """With any gaps still in it, for a caller that has takes to add first.
+
+    The files `beside` it hold further channels of the same moments.
+    """
+    as_cued = manifest and manifest.model_copy(update={"relabel": False})
+    others = [read_unmended(other, as_cued, subject) for other in beside]
     try:
         read = own_reader(path, manifest)
         if read is None:
-            return assemble(read_contents(path, manifest, subject), manifest, str(path))
+            return assemble(read_contents(path, manifest, subject), manifest, str(path), others)
+        if beside:
+            raise InputError(f"{path}: is a whole recording. Take {{channel}} out of `files`.")
         if subject:  # Only a recipe has a reader of its own and several people.
             return recipe.read(path, int(subject))
         return _renamed(path, read, manifest) if manifest else read(path)
@@ -180,13 +198,14 @@ def _module(path: Path, manifest: Manifest | None) -> ModuleType:
 def _whole(path: Path, manifest: Manifest | None) -> Contents:
     module, given = _module(path, manifest), manifest or Manifest(files="-")
     options: dict[str, dict[str, object]] = {
-        "tables": dict(given.text),
+        "tables": {**dict(given.text), "packed": given.is_packed},
+        "variables": {"manifest": given},
         "binary": {"layout": given.binary},
         "workbook": {"manifest": given},
     }
     own = options.get(module.__name__.rpartition(".")[2], {})
     contents: Contents = module.read_contents(path, **own)
-    return contents
+    return with_label_file(contents, path, given.label_file)
 
 
 @lru_cache(maxsize=1)  # Or else it would be read again for each person in it.
@@ -221,7 +240,7 @@ def _renamed(path: Path, read: Reader, manifest: Manifest) -> Recording:
         "label",
         "time",
     )
-    keys += CONDITIONS
+    keys += (*CONDITIONS, "packed", "trials", "label_file")
     unused = [key for key in keys if key in manifest.model_fields_set and key not in used]
     notes = [f"{path.name} has a known layout, so `{key}` is not used" for key in unused]
     return replace(

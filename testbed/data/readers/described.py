@@ -8,12 +8,14 @@ from unicodedata import normalize
 
 from testbed.config import Document
 from testbed.data.advice import listed
+from testbed.data.importing.guessing.patterns import without_repetition
 from testbed.data.importing.manifest import IGNORE, Manifest
 from testbed.data.importing.subjects import subjects_of
 from testbed.data.limits import MAX_FILES
 from testbed.data.readers import names_subjects, read_contents, read_unmended
 from testbed.data.readers.folder import Layout
-from testbed.data.recording import Recording
+from testbed.data.readers.label_file import side_tables
+from testbed.data.recording import REST, Recording
 from testbed.errors import InputError, unknown_name
 
 _FIELDS = {
@@ -22,6 +24,7 @@ _FIELDS = {
     "position": r"[^/]+?",
     "part": r"[^/]+?",
     "label": r"[^/]+?",
+    "channel": r"[^/]+?",
     "repetition": r"\d{1,6}",
     "effort": r"\d{1,3}",
 }
@@ -55,20 +58,27 @@ class _Reader:
     manifest: Manifest
     subject: str | None = None
 
-    def __call__(self, path: Path) -> Recording:
-        return read_unmended(path, self.manifest, self.subject)
+    def __call__(self, path: Path, *beside: Path) -> Recording:
+        return read_unmended(path, self.manifest, self.subject, beside)
 
 
-def described(path: Path, folder: Path | None = None) -> Described:
-    """Read the manifest and find its files. Only those with a column of subjects are read.
+def described(document: Document, folder: Path | None = None) -> Described:
+    """Check a manifest and find its files. Only those with a column of subjects are read.
 
     The files are sought from `folder`, or else from the manifest's own.
     """
-    document = Document.read(path)
     manifest = document.validate(Manifest)
-    root, template = _split(folder or path.parent, _composed(manifest.files))
-    pattern = _pattern(document, template)
+    root, template = _split(folder or document.folder, _composed(manifest.files))
+    pattern, notes = _pattern(document, template), list[str]()
     files = _matching(document, root, template, pattern)
+    if not files:
+        message = f"no file matches {root / template}. Give a path from the manifest's folder."
+        raise document.error(["files"], message)
+    if not any(files.values()) and (passed := side_tables(list(files))):
+        files = {path: fields for path, fields in files.items() if path not in passed}
+        notes.append(f"passed over, as too small for signals: {listed([p.name for p in passed])}")
+    rests, rest_pattern = _rest_files(document, manifest, root, template, files)
+    files |= rests
     by_column = any(entry.lower() != "none" for entry in manifest.label or ())
     movements = _movements(document, manifest, files, by_column)
     files = {f: v for f, v in files.items() if movements.get(v.get("label", "")) != IGNORE}
@@ -96,14 +106,29 @@ def described(path: Path, folder: Path | None = None) -> Described:
         held_parts=tuple(part for part in held if part in parts),
         held_repetitions=tuple(map(int, held)) if parts == [""] else (),
         manifest=manifest,
+        rest_pattern=rest_pattern,
     )
     if by_column and movements:
-        note = "the column gives the labels, and {label} in the files' names does not"
-        layout = replace(layout, notes=(note,))
+        notes.append("the column gives the labels, and {label} in the files' names does not")
     elif skipped := [k for k in movements if manifest.movement(k) is None]:
-        note = f"left out, as `movements` does not name them: labels {listed(skipped)}"
-        layout = replace(layout, notes=(note,))
-    return Described(manifest, subjects, layout, in_column)
+        notes.append(f"left out, as `movements` does not name them: labels {listed(skipped)}")
+    return Described(manifest, subjects, replace(layout, notes=tuple(notes)), in_column)
+
+
+def _rest_files(
+    document: Document, manifest: Manifest, root: Path, template: str, files: Mapping[Path, Fields]
+) -> tuple[dict[Path, Fields], str | None]:
+    """Rest is often recorded once, in a file without a number. Gives those, and their pattern."""
+
+    def is_rest(fields: Fields) -> bool:
+        return "label" in fields and manifest.movement(fields["label"]) == REST
+
+    shorter = without_repetition(template)
+    if shorter == template or any(map(is_rest, files.values())):
+        return {}, None
+    found = _matching(document, root, shorter, pattern := _pattern(document, shorter))
+    rests = {path: fields for path, fields in found.items() if is_rest(fields)}
+    return rests, pattern if rests else None
 
 
 def _subjects(
@@ -177,9 +202,6 @@ def _matching(document: Document, root: Path, template: str, pattern: str) -> di
         match = re.fullmatch(pattern, _composed(path.relative_to(root).as_posix()), re.IGNORECASE)
         if match and path.is_file() and path != Path(document.name):
             files[path] = match.groupdict()
-    if not files:
-        message = f"no file matches {root / template}. Give a path from the manifest's folder."
-        raise document.error(["files"], message)
     return files
 
 

@@ -69,7 +69,7 @@ def merged(drafts: Sequence[Draft], files: Path) -> Draft:
         return replace(fullest, files=files)
     labels = {key: movement for draft in drafts for key, movement in (draft.labels or {}).items()}
     lines = fullest.lines
-    if len(fullest.labels) == 2 < len(labels):
+    if 0 < len(fullest.labels) <= 2 < len(labels):
         files = files.with_name(files.name.replace("*", "{part}"))
         lines = ("# CHECK: each file has one movement, so all are taken for one person's.", *lines)
     return Draft(files, lines, labels)
@@ -107,6 +107,7 @@ def draft_manifest(
         columns = found.roles[role]
         if columns and (role != "time" or len(columns) == 1):
             lines.append(f"{role}: {_selection(columns)}{remark(role)}")
+    lines += [f"# {line}  # CHECK: {why}" for line, why in found.hints.items()]
     for role, column in found.offers.items():
         lines.append(f"{role}: {_quoted(column.reference)}  # CHECK: by its name")
     if "position" in found.offers:

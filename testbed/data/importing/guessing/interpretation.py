@@ -22,19 +22,23 @@ class Missing:
 @dataclass
 class Interpretation:
     """Attributes:
+    columns: all of the file's, once any packed rows are unpacked.
     roles: the columns of each kind that is used, such as "emg" or "label".
     label: one for each row, made from the label's columns. `events` stand in where there is none.
     offers: columns that are named like a day or a position, and are not used.
+    hints: a manifest's lines that would give another likely reading, each with its reason.
     guesses: by a manifest's key, the reason for what the file does not state.
     stamps_s: the time of each row, for the streams that have stamps.
     movements: each label in the file, with its movement; None for an unexplained number.
     missing: a recording can be made only if this is empty.
     """
 
+    columns: list[Column] = field(default_factory=list)
     roles: dict[Kind, list[Column]] = field(default_factory=dict)
     label: Column | None = None
     events: list[Event] = field(default_factory=list)
     offers: dict[Kind, Column] = field(default_factory=dict)
+    hints: dict[str, str] = field(default_factory=dict)
     guesses: dict[str, str] = field(default_factory=dict)
     rate_hz: float | None = None
     stamps_s: dict[Stream, Floats] = field(default_factory=dict)

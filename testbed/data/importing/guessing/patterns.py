@@ -12,7 +12,7 @@ from testbed.data.advice import listed
 from testbed.data.importing.manifest import CONDITIONS
 from testbed.data.importing.vocabulary import movement_of, names_condition
 from testbed.data.limits import MAX_FILES
-from testbed.data.recording import GRIP_MOVEMENTS, POSES
+from testbed.data.recording import GRIP_MOVEMENTS, POSES, REST
 
 _MAX_DEPTH = 4
 # Numbers and words; an underscore may part two words, or lie within a name.
@@ -22,6 +22,7 @@ _WORDS_BEFORE = {
     "repetition": "r|rep|repetition|t|trial|take|run",
     "label": "c|class|g|gesture|label|m|mov|movement|motion|grip",
     "part": "block",
+    "channel": "ch|chan|channel|electrode",
 }
 _PARTS = {"train", "training", "test", "testing", "validation"}
 _OTHER_SIGNALS = {"imu", "acc", "glove"}
@@ -48,6 +49,11 @@ class FilePattern:
         return f"{len(self.others)} file(s) do not fit the pattern, and are left out: {names}"
 
     @property
+    def is_one_recording(self) -> bool:
+        """Whether the files differ in nothing but their channel."""
+        return "*" not in self.template and [*next(iter(self.files.values()))] == ["channel"]
+
+    @property
     def has_conditions(self) -> bool:
         return any(map(self.values, CONDITIONS))
 
@@ -56,8 +62,10 @@ class FilePattern:
         return sorted(found, key=lambda value: value.zfill(12) if value.isdecimal() else value)
 
 
-def guess_pattern(folder: Path, holds_signals: Callable[[Path], bool]) -> FilePattern | None:
-    """The pattern that fits the most files, if it has days, positions or a repeated label."""
+def guess_pattern(
+    folder: Path, holds_signals: Callable[[Path], bool], any_fields: bool = False
+) -> FilePattern | None:
+    """The one that fits the most files, if it has days, positions, channels or a repeated label."""
     paths = sorted(islice(filter(holds_signals, _files(folder, _MAX_DEPTH)), MAX_FILES))
     families = [family for pieces in _PIECES for family in _families(folder, paths, pieces)]
     if not families:
@@ -66,18 +74,42 @@ def guess_pattern(folder: Path, holds_signals: Callable[[Path], bool]) -> FilePa
     places = list(zip(*family.values(), strict=True))
     fields = _fields(places)
     named = {*fields.values()}
-    if not (named & {*CONDITIONS} or ("label" in named and named & {"repetition", "part"})):
+    is_repeated = "label" in named and named & {"repetition", "part"}
+    if not (any_fields or is_repeated or named & {*CONDITIONS, "channel"}):
         return None
     template = "".join(
         f"{{{fields[index]}}}" if index in fields else "*" if len({*values}) > 1 else values[0]
         for index, values in enumerate(places)
     )
     files = {path: {fields[i]: pieces[i] for i in fields} for path, pieces in family.items()}
-    others = [path for path in paths if path not in family]
+    files |= _rest_files(folder, template, files, {*paths} - {*files})
+    others = [path for path in paths if path not in files]
     numbers = {_numbers(path, folder) for path in family}
     return FilePattern(
         template, files, others, [p for p in others if _numbers(p, folder) in numbers]
     )
+
+
+def without_repetition(template: str) -> str:
+    """`{label}_rep{repetition}.csv` becomes `{label}.csv`."""
+    return re.sub(r"[-_ ]*(?:(?:r|rep|t|trial)[-_ ]?)?\{repetition}", "", template, flags=re.I)
+
+
+def _rest_files(
+    folder: Path, template: str, files: Mapping[Path, Mapping[str, str]], others: set[Path]
+) -> dict[Path, dict[str, str]]:
+    """Rest that was recorded once, and so has no repetition in its name."""
+    shorter = without_repetition(template)
+    words = {word for path in others for word in re.findall(r"[^\W\d_]+", path.stem)}
+    found = {}
+    for word in (word for word in words if movement_of(word) == REST):
+        for fields in (fields for fields in files.values() if "label" in fields):
+            own = {key: value for key, value in fields.items() if key != "repetition"}
+            name = shorter
+            for key, value in (own := own | {"label": word}).items():
+                name = name.replace(f"{{{key}}}", value)
+            found[folder / name] = own
+    return {path: fields for path, fields in found.items() if path in others}
 
 
 def _numbers(path: Path, folder: Path) -> tuple[str, ...]:
@@ -163,8 +195,11 @@ def _evident_field(places: Sequence[tuple[str, ...]], index: int) -> str | None:
         return "effort"
     if index < 2 or (after[1:].isdecimal() and places[index - 1][0]):
         return None  # In gesture_0_7, the word does not say which number is the gesture.
-    before = places[index - 2][0].lower()
+    before = places[index - 2][0].lower().rpartition("_")[2]
     for kind in CONDITIONS:
-        if names_condition(before.rpartition("_")[2], kind):
+        if names_condition(before, kind):
             return kind
+    folders = "".join(place[0] for place in places[:index]).lower().split("/")[:-1]
+    if before == "p" and any(re.fullmatch(r"(h|s|sub|subject|user)[-_]?\d+", f) for f in folders):
+        return "part"  # A folder names the person, so this is a placing of the electrodes.
     return next((f for f, words in _WORDS_BEFORE.items() if re.fullmatch(words, before)), None)

@@ -8,7 +8,13 @@ from testbed.data.importing.columns import ranges
 from testbed.data.importing.contents import Contents, Stream
 from testbed.data.importing.guessing.interpretation import Interpretation
 from testbed.data.importing.manifest import Manifest
-from testbed.data.importing.time_stamps import bridged, pace_of, seconds_per_unit, usual_step
+from testbed.data.importing.time_stamps import (
+    bridged,
+    pace_of,
+    seconds_per_unit,
+    unit_of_bursts,
+    usual_step,
+)
 from testbed.data.importing.vocabulary import SECONDS, is_rate, time_unit_of
 from testbed.data.limits import MAX_RATE_HZ
 
@@ -30,6 +36,8 @@ def find_rate(found: Interpretation, contents: Contents, manifest: Manifest) -> 
         if (stamps_s := _stamps_s(found, manifest, stream, known_hz)) is not None:
             found.stamps_s[stream] = stamps_s
     pace = pace_of(found.stamps_s[clock]) if clock in found.stamps_s else None
+    if pace and pace.arrivals:
+        found.notes.append("the rows arrived in bursts, so the time stamps give only the mean rate")
     if pace and not rate_hz:
         rate_hz = pace.rate_hz
         found.guess("rate_hz", f"the rate is {rate_hz:g} Hz, from the time stamps")
@@ -84,7 +92,11 @@ def _stamps_s(
     unit = SECONDS.get(manifest.time_unit or time_unit_of(column.name) or "")
     if unit is None and abs(step - 1) < 0.01:  # Milliseconds at 1 kHz, or sample numbers.
         unit = 1 / rate_hz if rate_hz else None
-    elif unit is None and (unit := seconds_per_unit(step, rate_hz) or seconds_per_unit(step, None)):
+    elif unit is None and (
+        unit := unit_of_bursts(stamps)
+        or seconds_per_unit(step, rate_hz)
+        or seconds_per_unit(step, None)
+    ):
         name = next(name for name, seconds in SECONDS.items() if seconds == unit)
         found.notes.append(f"column {column.name} is taken for the time in {name}")
     return np.multiply(stamps, unit, dtype=np.float64) if unit else None

@@ -6,11 +6,13 @@ from testbed.data.importing.contents import Contents, Kind
 from testbed.data.importing.glove import SENSOR_COUNTS
 from testbed.data.importing.guessing.interpretation import Interpretation
 from testbed.data.importing.guessing.labelling import are_lines, find_labels
+from testbed.data.importing.guessing.packing import suggest_packing, unpack
 from testbed.data.importing.guessing.rates import check_one_rate, find_rate
 from testbed.data.importing.manifest import CONDITIONS, Manifest
 from testbed.data.importing.time_stamps import usual_step
 from testbed.data.importing.vocabulary import is_other_quantity, is_other_unit, names_condition
 from testbed.data.movements import DIGITS
+from testbed.data.units import unit_of
 
 _WORDED: tuple[Kind, ...] = ("label", "repetition", "subject", *CONDITIONS)
 _ROLES: tuple[Kind, ...] = ("time", *_WORDED, "imu", "glove", "emg")
@@ -21,12 +23,16 @@ _TOO_SHORT = 0.01  # Of the longest variable: a list of settings, and no signal.
 def interpret(contents: Contents, manifest: Manifest | None = None) -> Interpretation:
     """What the manifest says, and for the rest what the file makes plain."""
     manifest = manifest or Manifest(files="-")
-    found, columns = Interpretation(), columns_of(contents)
+    found = Interpretation(columns_of(contents))
     for role in _ROLES:
         if (wanted := getattr(manifest, role)) is not None:
-            found.roles[role] = _given(found, columns, role, wanted)
+            found.roles[role] = _given(found, found.columns, role, wanted)
+    if manifest.is_packed:
+        unpack(found, manifest)
+    columns = found.columns
     taken = {column for chosen in found.roles.values() for column in chosen}
     free = {c: c.kind for c in columns if c not in taken and len(c.values) > 1}
+    free |= dict.fromkeys(_not_in_volts(found, free), "other")
     for role in _ROLES:
         if role not in found.roles:
             named = [column for column, kind in free.items() if kind == role]
@@ -50,8 +56,25 @@ def interpret(contents: Contents, manifest: Manifest | None = None) -> Interpret
     if found.roles["emg"]:
         find_rate(found, contents, manifest)
         check_one_rate(found)
+        if not manifest.is_packed and not manifest.grid:
+            suggest_packing(found)
     find_labels(found, contents, manifest)
     return found
+
+
+def _not_in_volts(found: Interpretation, free: dict[Column, Kind]) -> list[Column]:
+    """Those in another unit, where columns that are named alike are in volts."""
+    in_volts = {kind for column, kind in free.items() if unit_of(column.unit)} & {"emg", "unknown"}
+    odd = [
+        column
+        for column, kind in free.items()
+        if kind in in_volts
+        and is_other_unit(column.unit, kind, beside_volts=True)
+        and not (column.texts or column.holds())
+    ]
+    if odd and "emg" not in found.roles:
+        found.notes.append(f"not EMG, as it is not in volts like the others: {listed(_names(odd))}")
+    return odd
 
 
 def _given(

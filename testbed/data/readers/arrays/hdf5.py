@@ -9,14 +9,14 @@ import numpy as np
 
 from testbed.data.readers.guards import check_items, check_memory, check_shape
 
-_MATLAB_OWN = ("#refs#", "#subsystem#")
+_BOOKKEEPING = ("#refs#", "#subsystem#", "_i_table")  # MATLAB's, and PyTables' index.
 
 
 def names(file: BinaryIO) -> list[str]:
     import h5py
 
     with h5py.File(file, "r") as root:
-        return [name for name in root if name not in _MATLAB_OWN]
+        return [name for name in root if name not in _BOOKKEEPING]
 
 
 def load(
@@ -51,7 +51,7 @@ class _Walk:
 
         found = _attributes(group) if wanted is None else {}
         for name in group:
-            if name in _MATLAB_OWN or (wanted is not None and name not in wanted):
+            if name in _BOOKKEEPING or (wanted is not None and name not in wanted):
                 continue
             # A soft link can lead through an external one, and its target is read anyway.
             if not isinstance(group.get(name, getlink=True), h5py.HardLink):
@@ -132,7 +132,7 @@ def _attributes(node: Any) -> dict[str, Any]:
     return {
         name: node.attrs[name]
         for name in node.attrs
-        if not name.startswith(("MATLAB_", "H5PATH", "DIMENSION_", "REFERENCE_LIST"))
+        if not name.startswith(("MATLAB_", "H5PATH", "TITLE", "DIMENSION_", "REFERENCE_LIST"))
     }
 
 

@@ -13,7 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from testbed.data.importing.contents import Contents, Stream
+from testbed.data.importing.manifest import Manifest
+from testbed.data.importing.vocabulary import SECONDS, is_common_movement, is_rate, time_unit_of
 from testbed.data.readers.arrays import hdf5, matlab, numpy_files
+from testbed.data.readers.arrays.frames import with_frames
 from testbed.data.readers.arrays.trials import end_to_end
 from testbed.data.readers.columns import UNKNOWN, from_columns, text_of
 from testbed.data.readers.guards import as_floats, opened
@@ -23,9 +26,13 @@ MAX_VARIABLES = 20_000
 _LISTED = 8
 _RATE = re.compile(r"(.*(rate|freq|frequency)|fs|sf|sr)(_?hz)?", re.IGNORECASE)
 _COLUMN_NAMES = re.compile(r"(ch|chan|channel|col|column)s?_?(names?|labels?)?", re.IGNORECASE)
+_DESCRIPTIONS = re.compile(r"labels?|names?|titles?|descriptions?", re.IGNORECASE)
+_UNITS = re.compile(r"((ch|chan|channel)_?)?units?", re.IGNORECASE)
+_INTERVAL = re.compile(r"isi|dt|(sampl(e|ing)_?)?(interval|period)", re.IGNORECASE)
 
 
-def read_contents(path: Path) -> Contents:
+def read_contents(path: Path, manifest: Manifest | None = None) -> Contents:
+    manifest = manifest or Manifest(files="-")
     notes: list[str] = []
     format_, variables = _variables(path, notes)
     leaves = list(islice(_leaves("", variables), MAX_VARIABLES + 1))
@@ -34,10 +41,10 @@ def read_contents(path: Path) -> Contents:
             f"{path}: holds over {MAX_VARIABLES:,} variables. Save the signals as plain arrays."
         )
     streams, numbers, skipped = [], {}, []
-    for name, value, trial_rows in end_to_end(leaves, notes):
+    for name, value, trial_rows in end_to_end(leaves, manifest, notes):
         if (number := _number(name, value)) is not None:
             numbers[name] = number
-        elif stream := _stream(name, value, notes):
+        elif stream := _stream(name, value, notes, keeps_rows=manifest.is_packed):
             streams.append(replace(stream, trial_rows=trial_rows))
         elif value.size > 1 or value.dtype.kind not in "SUT":
             skipped.append(f"{name} ({_why_skipped(value)})")
@@ -49,7 +56,9 @@ def read_contents(path: Path) -> Contents:
             f"{path}: holds no table of numbers{''.join(f'; {note}' for note in notes)}. "
             "Save the signals as plain arrays, samples x channels."
         )
-    streams = [_with_rate(stream, numbers) for stream in _with_column_names(streams)]
+    if not any(map(is_rate, numbers)):
+        numbers |= _rates_from_intervals(numbers, dict(leaves))
+    streams = [_with_rate(stream, numbers) for stream in _described(streams)]
     return Contents(format_, tuple(streams), numbers=tuple(numbers.items()), notes=tuple(notes))
 
 
@@ -62,7 +71,8 @@ def _variables(path: Path, notes: list[str]) -> tuple[str, dict[str, Any]]:
         case ".npy":
             return "NumPy", {"data": numpy_files.load_array(path)}
     with opened(path, "an HDF5 file") as file:
-        return "HDF5", _without_previews(hdf5.load(path, file, None, notes, single=False))
+        groups = _without_previews(hdf5.load(path, file, None, notes, single=False))
+        return "HDF5", with_frames(groups, notes)
 
 
 def _without_previews(groups: dict[str, Any]) -> dict[str, Any]:
@@ -131,18 +141,19 @@ def _plain(cells: NDArray[Any]) -> NDArray[Any] | None:
 
 def _number(name: str, value: NDArray[Any]) -> float | None:
     """Text counts only where it names a rate: elsewhere it can be a personal detail."""
-    is_rate = value.dtype.kind in "SUT" and _RATE.fullmatch(name.rpartition(".")[2])
-    if value.size == 1 and (value.dtype.kind in "biuf" or is_rate):
+    names_rate = value.dtype.kind in "SUT" and _RATE.fullmatch(name.rpartition(".")[2])
+    if value.size == 1 and (value.dtype.kind in "biuf" or names_rate):
         with suppress(ValueError):
             return float(value.item())
     return None
 
 
-def _stream(name: str, value: NDArray[Any], notes: list[str]) -> Stream | None:
+def _stream(name: str, value: NDArray[Any], notes: list[str], keeps_rows: bool) -> Stream | None:
     value = value.squeeze()
     if value.size < 2 or value.ndim > 2:
         return None
-    if value.ndim == 2 and value.shape[0] < value.shape[1] and value.dtype.kind in "biuf":
+    is_wide = value.ndim == 2 and value.shape[0] < value.shape[1]
+    if is_wide and value.dtype.kind in "biuf" and not keeps_rows:
         notes.append(
             f"{name} is {value.shape[0]} x {value.shape[1]}: read as {value.shape[0]} channels of "
             f"{value.shape[1]} samples"
@@ -165,24 +176,48 @@ def _why_skipped(value: NDArray[Any]) -> str:
     return "not plain numbers or text" if value.size else "empty"
 
 
-def _with_column_names(streams: list[Stream]) -> list[Stream]:
-    """A list such as `channel_names` names the columns of the one table that it fits."""
+def _described(streams: list[Stream]) -> list[Stream]:
+    """A list such as `channel_names` or `units` describes the columns of the table that it fits."""
     kept = {stream.name: stream for stream in streams}
-    for names in streams:
-        owner, _, last = names.name.rpartition(".")
-        if not (names.texts and _COLUMN_NAMES.fullmatch(last)) or np.isnan(names.values).any():
+    for words in streams:
+        owner, _, last = words.name.rpartition(".")
+        if not words.texts or len(words.columns) > 1:
             continue
-        columns = tuple(names.texts[0][1][int(code)] for code in names.values[:, 0])
         fitting = [
             stream
             for stream in kept.values()
             if owner in (stream.name, stream.name.rpartition(".")[0])
-            and len(stream.columns) == len(columns) == len(set(columns))
+            and len(stream.columns) == len(words.values)
         ]
-        if len(fitting) == 1:
-            kept[fitting[0].name] = replace(fitting[0], columns=columns)
-            del kept[names.name]
+        if len(fitting) != 1:
+            continue
+        [table], known = fitting, (*words.texts[0][1], "")
+        texts = tuple(known[int(code)] for code in np.nan_to_num(words.values[:, 0], nan=-1))
+        are_names = len({*texts} - {""}) == len(texts)
+        are_labels = len(texts) == len(table.trial_rows) or any(map(is_common_movement, texts))
+        if _COLUMN_NAMES.fullmatch(last) and are_names:
+            kept[table.name] = replace(table, columns=texts)
+            del kept[words.name]
+        elif _UNITS.fullmatch(last):
+            kept[table.name] = replace(table, units=texts)
+            kept[words.name] = replace(words, kinds=("other",))
+        elif _DESCRIPTIONS.fullmatch(last) and are_names and not are_labels:
+            kept[table.name] = replace(table, columns=texts, aliases=table.columns)
+            kept[words.name] = replace(words, kinds=("other",))
     return list(kept.values())
+
+
+def _rates_from_intervals(
+    numbers: Mapping[str, float], leaves: Mapping[str, NDArray[Any]]
+) -> dict[str, float]:
+    """From the time between samples, if a variable such as `isi_units` gives its unit."""
+    rates_hz = {}
+    for name, interval in numbers.items():
+        unit = leaves.get(f"{name}_units", leaves.get(f"{name}_unit", np.array("")))
+        seconds = SECONDS.get(time_unit_of(str(unit.ravel()[:1])) or "")
+        if _INTERVAL.fullmatch(name.rpartition(".")[2]) and seconds and interval * seconds > 0:
+            rates_hz[f"1/{name}"] = float(f"{1 / (interval * seconds):.7g}")
+    return rates_hz
 
 
 def _with_rate(stream: Stream, numbers: Mapping[str, float]) -> Stream:

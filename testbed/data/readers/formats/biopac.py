@@ -22,10 +22,15 @@ def read_contents(path: Path) -> Contents:
         file.seek(0)
         found = bioread.read(file)
         channels = [Channel(c.name, c.units, c.samples_per_second, c.data) for c in found.channels]
-        # The program itself marks where each stretch of recording begins.
+        # The program marks where each stretch of recording begins. A compressed file may put the
+        # first before sample 0, with every other marker as early; the library reads it unsigned.
+        markers = [
+            (m.text.strip(), (m.sample_index + 2**31) % 2**32 - 2**31) for m in found.event_markers
+        ]
+        first = min([0, *(sample for text, sample in markers if text.startswith("Segment "))])
         events = [
-            Event(marker.text.strip(), marker.sample_index / found.samples_per_second)
-            for marker in found.event_markers
-            if marker.text.strip() and not marker.text.startswith("Segment ")
+            Event(text, (sample - first) / found.samples_per_second)
+            for text, sample in markers
+            if text and not text.startswith("Segment ")
         ]
         return Contents("AcqKnowledge", by_rate(channels), tuple(events))

@@ -1,5 +1,7 @@
 """EDF and BDF files, with their annotations. Signals of different rates are different streams."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -17,11 +19,12 @@ BLOCK_BYTES = 2**22  # edfio holds several copies of what it reads, so it gets a
 _FIELD_BYTES = 256  # Of the general header, and of each signal's.
 _RECORDS = slice(236, 244)
 _STATUS = "Status"  # BioSemi's 16 trigger inputs, below a byte of the amplifier's own flags.
+_ANNOTATION = re.compile(r"([+-]\d+(?:\.\d+)?)(?:\x15(\d+(?:\.\d+)?))?\x14([^\0]*)")
 
 
 @dataclass(frozen=True)
 class _Header:
-    """`counts` are each signal's samples in one record; `clock` is where a record has its time."""
+    """`counts` are each signal's samples in one record, and `annotations` where its text lies."""
 
     raw: bytes
     format: str
@@ -31,7 +34,7 @@ class _Header:
     labels: list[str]
     units: list[str]
     counts: list[int]
-    clock: slice | None
+    annotations: list[slice]
 
     def members(self, count: int) -> list[int]:
         return [index for index, own in enumerate(self.counts) if own == count]
@@ -70,7 +73,7 @@ def _header(path: Path, file: BinaryIO, notes: list[str]) -> _Header:
     signals, records, record_s = int(raw[252:256]), int(raw[_RECORDS]), float(raw[244:252])
     check_size(path, 0, signals)
     raw += file.read(_FIELD_BYTES * max(0, signals))
-    labels, units, counts, clock, record_bytes = [], [], [], None, 0
+    labels, units, counts, annotations, record_bytes = [], [], [], [], 0
     for index in range(signals):
         label = raw[_FIELD_BYTES + 16 * index :][:16].decode("latin-1").strip()
         count = int(raw[_FIELD_BYTES + 216 * signals + 8 * index :][:8])
@@ -78,8 +81,8 @@ def _header(path: Path, file: BinaryIO, notes: list[str]) -> _Header:
             labels.append(label)
             units.append(raw[_FIELD_BYTES + 96 * signals + 8 * index :][:8].decode("latin-1"))
             counts.append(count)
-        elif clock is None:
-            clock = slice(record_bytes, record_bytes + count * value_bytes)
+        else:
+            annotations.append(slice(record_bytes, record_bytes + count * value_bytes))
         record_bytes += count * value_bytes
     if not counts or not records:
         raise InputError(f"{path}: holds no samples. Give the file that has the signals.")
@@ -99,7 +102,9 @@ def _header(path: Path, file: BinaryIO, notes: list[str]) -> _Header:
             f"{present:,}{' and part of another' if spare_bytes else ''}. Copy or export it again."
         )
     check_memory(path, 4 * records * sum(counts))
-    return _Header(raw, format_, records, record_s, record_bytes, labels, units, counts, clock)
+    return _Header(
+        raw, format_, records, record_s, record_bytes, labels, units, counts, annotations
+    )
 
 
 def _records(
@@ -114,30 +119,26 @@ def _records(
         for count in sorted(set(header.counts), reverse=True)
     }
     onsets_s = np.arange(header.records) * header.record_s
-    events = []
+    annotations: list[tuple[float, float, str]] = []
     step = max(1, BLOCK_BYTES // header.record_bytes)
     for first in range(0, header.records, step):
         records = min(step, header.records - first)
         block = file.read(records * header.record_bytes)
         heading = bytearray(header.raw)
         heading[_RECORDS] = b"%-8d" % records
-        part = read(bytes(heading) + block)
-        signals = part.signals
+        signals = read(bytes(heading) + block).signals
         for count, table in tables.items():
             for column, index in enumerate(header.members(count)):
                 signal = signals[index]
                 is_status = signal.label == _STATUS and header.format == "BDF"
                 values = signal.digital & 0xFFFF if is_status else signal.data
                 table[first * count : (first + records) * count, column] = values
-        if header.clock:
-            for index, record in enumerate(np.frombuffer(block, np.uint8).reshape(records, -1)):
-                onsets_s[first + index] = float(record[header.clock].tobytes().split(b"\x14")[0])
-            shift_s = float(onsets_s[first] - onsets_s[0])
-            events += [
-                Event(note.text.strip(), round(note.onset + shift_s, 9), note.duration or None)
-                for note in part.annotations
-                if note.text.strip()
-            ]
+        for index in range(records if header.annotations else 0):
+            record = block[index * header.record_bytes : (index + 1) * header.record_bytes]
+            onsets_s[first + index] = float(record[header.annotations[0]].split(b"\x14")[0])
+            annotations += (
+                each for part in header.annotations for each in _annotations(record[part])
+            )
     for count, table in tables.items():
         for column, index in enumerate(header.members(count)):
             if (header.format, header.labels[index]) == ("BDF", _STATUS) and not np.ptp(
@@ -149,7 +150,22 @@ def _records(
         for signal in signals
         if signal.physical_min == signal.physical_max or signal.digital_min == signal.digital_max
     ]
+    events = [
+        Event(text, round(onset_s - float(onsets_s[0]), 9), duration_s or None)
+        for onset_s, duration_s, text in sorted(annotations)
+    ]
     return tables, onsets_s - onsets_s[0], events
+
+
+def _annotations(raw: bytes) -> Iterator[tuple[float, float, str]]:
+    """Each one's onset, duration and text. edfio refuses the Latin-1 that many recorders write."""
+    try:
+        text = raw.decode()
+    except UnicodeDecodeError:
+        text = raw.decode("latin-1")
+    for onset_s, duration_s, labels in _ANNOTATION.findall(text):
+        for label in filter(None, map(str.strip, labels.split("\x14"))):
+            yield float(onset_s), float(duration_s or 0), label
 
 
 def _kind(label: str) -> Kind:

@@ -107,7 +107,7 @@ def _chosen(
 def _table(place: Path, rows: list[list[Any]], manifest: Manifest) -> Contents:
     options, cells = manifest.text, [[_text(cell) for cell in row] for row in rows]
     turn = is_wide(len(rows), len(rows[0])) if options.transposed is None else options.transposed
-    if not turn:  # A table need not begin in column A.
+    if not (turn := turn and not manifest.is_packed):  # A table need not begin in column A.
         margin = min(next((n for n, cell in enumerate(row) if cell), len(row)) for row in cells)
         cells = [row[margin:] for row in cells]
     lines = transposed(place, cells) if turn else ["\t".join(row) for row in cells]
@@ -150,5 +150,7 @@ def _joined(sheets: dict[str, Contents]) -> Stream:
         kinds=(*first.kinds, "unknown"),
         texts=table.texts,
         precise=(),
+        aliases=(),
+        places=(),
         units=first.units and (*first.units, ""),
     )

@@ -1,15 +1,23 @@
 """Delimited text as people and devices save it: CSV, TSV and amplifiers' exports."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from testbed.config.text import encoding_of
 from testbed.data.importing.contents import Contents, Kind, Stream
 from testbed.data.importing.vocabulary import kind_of
+from testbed.data.readers.tables.clocks import by_clock, events_beside
 from testbed.data.readers.tables.devices import device_of, stated_rate_hz
-from testbed.data.readers.tables.dialect import Dialect, detect_dialect
-from testbed.data.readers.tables.preambles import described, vicon_devices
+from testbed.data.readers.tables.dialect import Dialect, RowError, detect_dialect
+from testbed.data.readers.tables.preambles import (
+    acqknowledge,
+    described,
+    vicon_devices,
+    with_channels,
+)
+from testbed.data.readers.tables.serial import is_log, log_lines
 from testbed.data.readers.tables.table import HEAD_LINES, read_head, read_table
 from testbed.data.readers.tables.transposed import transposed_lines
 from testbed.errors import InputError
@@ -17,6 +25,7 @@ from testbed.errors import InputError
 __all__ = ["read_contents", "read_lines", "read_names"]
 
 _TRANSPOSED = "the file's rows are read as columns, and its columns as lines of samples"
+_OR_TRIALS = "if each row is a trial instead, add `trials: rows` to a manifest"
 _TIME_UNITS = ("s", "ms", "us", "µs", "μs", "ns")
 
 
@@ -28,12 +37,33 @@ def read_contents(
     encoding: str | None = None,
     header: bool | None = None,
     transposed: bool | None = None,
+    packed: bool = False,
 ) -> Contents:
     """Whatever is None is found from the file. `header` says whether a row names the columns."""
-    if lines := transposed_lines(path, encoding, delimiter, transposed):
+    if not packed and (lines := transposed_lines(path, encoding, delimiter, transposed)):
         return read_lines(path, lines, decimal, header, transposed=True)
-    dialect = _dialect(path, read_head(path, encoding), delimiter, decimal, header)
-    return _contents(path, dialect, encoding, None)
+    head = read_head(path, encoding)
+    if is_log(head) and (log := _log(path, encoding, decimal, header)):
+        return log
+    try:
+        dialect = _dialect(path, head, delimiter, decimal, header, packed)
+        contents = _contents(path, dialect, encoding, None)
+    except RowError:
+        if log := _log(path, encoding, decimal, header):
+            return log
+        raise
+    return replace(contents, events=events_beside(head, dialect))
+
+
+def _log(
+    path: Path, encoding: str | None, decimal: str | None, header: bool | None
+) -> Contents | None:
+    notes: list[str] = []
+    if lines := log_lines(path, encoding, notes):
+        with suppress(RowError):  # Its lines' numbers would not be the file's.
+            contents = read_lines(path, lines, decimal, header, transposed=False)
+            return replace(contents, format="serial log", notes=(*notes, *contents.notes))
+    return None
 
 
 def read_lines(
@@ -44,8 +74,10 @@ def read_lines(
         dialect = _dialect(place, lines[:HEAD_LINES], "\t", decimal, header)
         contents = _contents(place, dialect, "utf-8", lines)
     except InputError as error:
-        raise InputError(f"{error}{f' Note that {_TRANSPOSED}.' * transposed}") from None
-    return replace(contents, notes=(*[_TRANSPOSED] * transposed, *contents.notes))
+        raise type(error)(f"{error}{f' Note that {_TRANSPOSED}.' * transposed}") from None
+    return replace(
+        contents, notes=(*[f"{_TRANSPOSED}; {_OR_TRIALS}"] * transposed, *contents.notes)
+    )
 
 
 def read_names(path: Path) -> tuple[str, ...]:
@@ -54,11 +86,17 @@ def read_names(path: Path) -> tuple[str, ...]:
 
 
 def _dialect(
-    path: Path, head: list[str], delimiter: str | None, decimal: str | None, header: bool | None
+    path: Path,
+    head: list[str],
+    delimiter: str | None,
+    decimal: str | None,
+    header: bool | None,
+    packed: bool = False,
 ) -> Dialect:
     devices = vicon_devices(head)
-    dialect = detect_dialect(path, devices or head, delimiter, decimal, header)
-    return replace(dialect, ends_at_blank=devices is not None)
+    lines, channels = acqknowledge(head) or (devices or head, [])
+    dialect = detect_dialect(path, lines, delimiter, decimal, header, packed)
+    return replace(with_channels(dialect, channels), ends_at_blank=devices is not None)
 
 
 def _contents(
@@ -66,7 +104,8 @@ def _contents(
 ) -> Contents:
     device = device_of(dialect)
     times = [column for column in range(len(dialect.types)) if _may_be_time(dialect, column)]
-    table = read_table(path, dialect, encoding, trim_cut_row=bool(device), times=times, lines=lines)
+    trim = bool(device) or dialect.ragged
+    table = read_table(path, dialect, encoding, trim_cut_row=trim, times=times, lines=lines)
     kinds: list[Kind] = ["time" if type_ == "clock" else "unknown" for type_ in table.types]
     stream = Stream(
         "table",
@@ -77,6 +116,7 @@ def _contents(
         texts=table.texts,
         precise=table.precise,
         units=dialect.units,
+        aliases=dialect.aliases,
     )
     if device is not None:
         notes = list(table.notes)
@@ -100,7 +140,7 @@ def _contents(
         )
     if stream.rate_hz:
         notes.append(f"the text above the table gives the rate as {stream.rate_hz:g} Hz")
-    return Contents("delimited text", (stream,), notes=tuple(notes))
+    return Contents("delimited text", by_clock(stream, dialect), notes=tuple(notes))
 
 
 def _may_be_time(dialect: Dialect, column: int) -> bool:

@@ -35,6 +35,12 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def fitted(line: str, delimiter: str, width: int) -> str:
+    """With exactly this many cells."""
+    cells = line.split(delimiter, width)[:width]
+    return delimiter.join(cells) + delimiter * (width - len(cells)) if line.strip() else ""
+
+
 def trimmed(cells: list[str]) -> list[str]:
     """Without the empty cells at the end."""
     end = len(cells)

@@ -4,13 +4,16 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice, pairwise
 from pathlib import Path
 
+from testbed.data.importing.vocabulary import is_other_unit
 from testbed.data.limits import check_size
 from testbed.data.readers.tables.cells import (
     SPACES,
     CellType,
     cell_type,
+    fitted,
     is_blank,
     is_comment,
     split,
@@ -30,6 +33,14 @@ _UNIT = re.compile(
     r"n[. ]?m?m|[cm]m(/s\^?[2²]?)?|",
     re.I,
 )
+_RATE = re.compile(r"(-?\d+(?:[.,]\d+)?) ?(k?)hz", re.I)
+_PERIOD = re.compile(r"-?\d[\d.,e-]* ?m?s", re.I)
+_HEADER_ROWS = 4  # Names, units, rates and the time between samples.
+_PREAMBLE_LINES = 50
+
+
+class RowError(InputError):
+    """A line is not like the others, as happens in a log of a serial port."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +53,10 @@ class Dialect:
     names, units: one for each column, or none at all.
     preamble: the lines above the header.
     ends_at_blank: other tables follow, after a blank line.
+    rates_hz: one for each column, which is 0 if the header gives none; or none at all.
+    aliases: other names for the columns.
+    ragged: each column has a length of its own, so a row may stop short or run on.
+    packed: a row holds many samples, so the limit on columns does not apply.
     """
 
     delimiter: str
@@ -54,10 +69,19 @@ class Dialect:
     preamble: tuple[str, ...]
     notes: tuple[str, ...]
     ends_at_blank: bool = False
+    rates_hz: tuple[float, ...] = ()
+    aliases: tuple[str, ...] = ()
+    ragged: bool = False
+    packed: bool = False
 
 
 def detect_dialect(
-    path: Path, head: Sequence[str], delimiter: str | None, decimal: str | None, header: bool | None
+    path: Path,
+    head: Sequence[str],
+    delimiter: str | None,
+    decimal: str | None,
+    header: bool | None,
+    packed: bool = False,
 ) -> Dialect:
     """`head` is the file's first lines. What is given is obeyed, and what is None is found."""
     lines = {n: line for n, line in enumerate(head, 1) if not is_blank(line)}
@@ -71,13 +95,17 @@ def detect_dialect(
     delimiter = _checked(path, delimiter, decimal) or _delimiter(
         list(body.values()), decimal, notes
     )
+    rated = None if header is False else _rated_line(body, delimiter)
+    if rated:
+        body |= {n: fitted(line, delimiter, rated[1]) for n, line in body.items() if n >= rated[0]}
+        lines |= body
     sample = _sample(list(body.values())[-_SAMPLE_ROWS:], delimiter)
     if not sample:
         raise InputError(
             f"{path}: has no rows of numbers up to line {len(head):,}. Give a table with "
             "a row for each sample, and commas, semicolons, tabs or spaces between its columns."
         )
-    check_size(path, 1, len(sample[0]))
+    check_size(path, 1, 1 if packed else len(sample[0]))
     types = [_column_type(column) for column in zip(*sample, strict=True)]
     width = max(len(trimmed(row)) for row in sample)
 
@@ -93,16 +121,21 @@ def detect_dialect(
     elif (header or counts_columns) and not above:
         above.append(first)
         first += 1
-    rows = [] if header is False else [_header_cells(lines[n], delimiter) for n in above[-2:]]
-    names, units = _names_and_units(rows, width, len(types))
+    rows = [
+        _header_cells(lines[n], delimiter) for n in above[-_HEADER_ROWS:] if header is not False
+    ]
+    header_rows = _header(rows, width, len(types))
+    names, *below = header_rows or [[]]
+    units = next((row for row in below if not _all(_RATE, row) and not _all(_PERIOD, row)), [])
+    rates = next((row for row in below if _all(_RATE, row)), [])
     if rows and not names and (header or _is_misfit(lines[above[-1]], delimiter, width)):
-        raise InputError(
+        raise RowError(
             f"{path}, line {above[-1]}: names {len(rows[-1])} columns, and the rows below have "
             f"{width}. Correct the header; if it is a title, begin it with # or set "
             "`header: false` in a manifest."
         )
     width = max(width, len(names))
-    preamble = above[: len(above) - bool(names) - bool(units)]
+    preamble = above[: len(above) - len(header_rows)]
     if preamble:
         notes.append(f"the text above line {(*above, first)[len(preamble)]} is not read as samples")
     return Dialect(
@@ -115,7 +148,25 @@ def detect_dialect(
         _filled(units, width),
         tuple(lines[n] for n in preamble),
         tuple(notes),
+        rates_hz=tuple(map(rate_in, _filled(rates, width))),
+        ragged=bool(rated),
+        packed=packed,
     )
+
+
+def rate_in(text: str) -> float:
+    """In Hz, from `1259.3 Hz` or `EMG 1 (2 kHz)`; 0 if it has none."""
+    found = _RATE.search(text)
+    return max(float(found[1].replace(",", ".")), 0) * (1000 if found[2] else 1) if found else 0
+
+
+def _rated_line(lines: dict[int, str], delimiter: str) -> tuple[int, int] | None:
+    """The line that gives the columns' rates, and how many columns the line above it names."""
+    for (_, above), (n, line) in pairwise(islice(lines.items(), _PREAMBLE_LINES)):
+        rates, names = trimmed(split(line, delimiter)), trimmed(split(above, delimiter))
+        if _all(_RATE, rates) and len(names) >= len(rates) > 1 and not all(map(_is_unit, names)):
+            return n, len(names)
+    return None
 
 
 def _checked(path: Path, delimiter: str | None, decimal: str | None) -> str | None:
@@ -226,15 +277,30 @@ def _header_cells(line: str, delimiter: str) -> list[str]:
     return trimmed(split(line.lstrip("#%/ ") if is_comment(line) else line, delimiter))
 
 
-def _names_and_units(
-    rows: Sequence[list[str]], width: int, widest: int
-) -> tuple[list[str], list[str]]:
-    def fits(row: list[str]) -> bool:
-        return width <= len(row) <= widest and 2 * sum(map(bool, row)) >= len(row)
+def _header(rows: Sequence[list[str]], width: int, widest: int) -> Sequence[list[str]]:
+    """The row of names, and any rows of units, rates or periods below it."""
+    for first, names in enumerate(rows):
+        fits = width <= len(names) <= widest and 2 * sum(map(bool, names)) >= len(names)
+        if fits and all(map(_qualifies_names, rows[first + 1 :])):
+            return rows[first:]
+    return []
 
-    if len(rows) == 2 and fits(rows[0]) and rows[1] and all(map(_UNIT.fullmatch, rows[1])):
-        return rows[0], rows[1]
-    return (rows[-1] if rows and fits(rows[-1]) else []), []
+
+def _qualifies_names(row: list[str]) -> bool:
+    """No list has every unit, so a row with volts in it may have a few unknown ones."""
+    known = sum(map(_is_unit, row))
+    has_volts = any(re.fullmatch("[muµμ]V", cell) for cell in row)
+    are_units = known == len(row) > 0 or (has_volts and 2 * known > len(row))
+    return are_units or _all(_RATE, row) or _all(_PERIOD, row)
+
+
+def _is_unit(cell: str) -> bool:
+    is_bare = not re.search(r"[_(\[]", cell)
+    return bool(_UNIT.fullmatch(cell)) or (is_bare and is_other_unit(cell, "unknown", True))
+
+
+def _all(form: re.Pattern[str], row: Sequence[str]) -> bool:
+    return any(row) and all(form.fullmatch(cell) for cell in row if cell)
 
 
 def _is_misfit(line: str, delimiter: str, width: int) -> bool:

@@ -8,13 +8,20 @@ from dataclasses import replace
 from itertools import pairwise
 
 from testbed.data.importing.contents import Kind, Stream
-from testbed.data.readers.tables.cells import is_blank
+from testbed.data.readers.tables.cells import is_blank, number
+from testbed.data.readers.tables.dialect import Dialect
 
 _CHANNEL = re.compile(r"[#%/\s\"]*(?:channel|column|ch|col) ?\d+ ?[:=]\s*(.*)", re.I)
 _UNIT = re.compile(r"\bunits? ?[:=] ?([^,;\"]+)|[\[(]([^])]+)[])]", re.I)
 _VICON_RATE = re.compile(r'"?(\d+(?:[.,]\d+)?)"?[,;\s]*')
+_SAMPLE_PERIOD = re.compile(r"([\d.,]+) *(m|milli|[uµμ]|micro|)sec/sample", re.I)
+_COUNT = re.compile(r"\d{1,12}( samples)?")
+_ACQKNOWLEDGE_LINES = 8
+_PER_SECOND = {"": 1, "m": 1e3, "milli": 1e3}
 _SENSORS: dict[str, Kind] = {"EMG": "emg", "ACC": "imu", "XYZ": "imu", "RAW": "unknown"}
 _SENSORS["CUS"] = "unknown"  # By their first three letters: this is CUSTOM.
+
+Channels = list[tuple[str, str, float]]
 
 
 def vicon_devices(head: Sequence[str]) -> list[str] | None:
@@ -25,6 +32,41 @@ def vicon_devices(head: Sequence[str]) -> list[str] | None:
             stated = f"# sample rate: {found[1]}"
             return [*[""] * (n + 1), stated, "", *head[n + 3 : end]]
     return None
+
+
+def acqknowledge(head: Sequence[str]) -> tuple[list[str], Channels] | None:
+    """AcqKnowledge lists its channels above the table, and their lengths below the header.
+
+    Gives the lines without those, and each channel's name, unit and rate.
+    """
+    bare = [line.strip(' \t,;"') for line in head]
+    for n, (period, count) in enumerate(pairwise(bare[:_ACQKNOWLEDGE_LINES])):
+        step, listed = _SAMPLE_PERIOD.match(period), re.fullmatch(r"(\d{1,3}) channels?", count)
+        if not (step and listed and (length := number(step[1], None))):
+            continue
+        header = n + 2 + 2 * int(listed[1])
+        if len(head) <= header + 2:
+            return None
+        cells = re.split(r"[\t,;]", bare[header + 1])
+        counts = [int(cell.split()[0]) for cell in cells if _COUNT.fullmatch(cell.strip())]
+        has_counts = len(counts) == len(cells) == int(listed[1]) and max(counts) > 0
+        rate_hz = _PER_SECOND.get(step[2].lower(), 1e6) / length
+        dividers = [round(max(counts) / max(own, 1)) for own in counts] if has_counts else []
+        rates_hz = [float(f"{rate_hz / each:.7g}") for each in dividers or [1] * int(listed[1])]
+        lines = [*[""] * header, head[header], "" if has_counts else head[header + 1]]
+        channels = zip(bare[n + 2 : header : 2], bare[n + 3 : header : 2], rates_hz, strict=True)
+        return [*lines, *head[header + 2 :]], list(channels)
+    return None
+
+
+def with_channels(dialect: Dialect, channels: Channels) -> Dialect:
+    """They are its last columns: a time may come first."""
+    first = len(dialect.types) - len(channels)
+    if first < 0 or not channels:
+        return dialect
+    own = dialect.names or ("",) * len(dialect.types)
+    names, units, rates_hz = zip(*[(name, "", 0) for name in own[:first]], *channels, strict=True)
+    return replace(dialect, names=names, units=units, rates_hz=rates_hz, aliases=dialect.names)
 
 
 def described(table: Stream, preamble: Sequence[str], notes: list[str]) -> Stream:

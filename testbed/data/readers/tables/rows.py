@@ -14,13 +14,13 @@ from testbed.data.readers.tables.cells import (
     SPACES,
     cell_type,
     clock_s,
+    fitted,
     is_comment,
     number,
     split,
     trimmed,
 )
-from testbed.data.readers.tables.dialect import Dialect
-from testbed.errors import InputError
+from testbed.data.readers.tables.dialect import Dialect, RowError
 
 MAX_TEXTS = 100_000
 _SWAP_MARKS = str.maketrans(",.", ".,")
@@ -49,6 +49,8 @@ class RowParser:
 
     def parse(self, lines: Sequence[str], first_line: int, earlier: Floats) -> Floats:
         """(rows, columns). A column that turns out to be text is recoded in `earlier` too."""
+        if self._dialect.ragged:
+            lines = [fitted(line, self._dialect.delimiter, len(self.types)) for line in lines]
         rows = self._at_once(lines)
         while rows is None:
             try:
@@ -126,7 +128,7 @@ class RowParser:
             filled = len(trimmed(cells))
             lacks_one = self._dialect.padded and filled < len(cells) == width
             if len(cells) < width or filled > width or lacks_one:
-                raise InputError(
+                raise RowError(
                     f"{self._path}, line {n}, column {min(filled, width) + 1}: the row has "
                     f"{filled} cells, and the others have {width}. Correct the line, or copy "
                     "the file again."
@@ -176,7 +178,7 @@ class RowParser:
         else:
             fault = f"{cell[:40]!r} is not a finite number. Correct it, or copy the file again."
         place = f"column {column + 1} ({name[:40]})" if name else f"column {column + 1}"
-        return InputError(f"{self._path}, line {line}, {place}: {fault}")
+        return RowError(f"{self._path}, line {line}, {place}: {fault}")
 
     def _recode(self, column: int, earlier: Floats) -> None:
         present = ~np.isnan(earlier[:, column])

@@ -12,7 +12,7 @@ from testbed.arrays import Floats
 from testbed.config.text import open_text
 from testbed.data.limits import check_size
 from testbed.data.readers.tables.cells import CellType, is_blank
-from testbed.data.readers.tables.dialect import Dialect
+from testbed.data.readers.tables.dialect import Dialect, RowError
 from testbed.data.readers.tables.rows import RowParser
 from testbed.errors import InputError
 
@@ -71,7 +71,7 @@ def read_table(
     most_rows = len(lines or ()) or min(
         count_lines(path, encoding), path.stat().st_size // width + 1
     )
-    check_size(path, most_rows, width)
+    check_size(path, *((most_rows * width, 1) if dialect.packed else (most_rows, width)))
     pieces = partial(_given_pieces, lines) if lines else partial(_pieces, path, encoding)
     fill = partial(_filled, path, dialect, pieces, trim_cut_row, complete, times)
     with suppress(_DigitsLostError):
@@ -97,7 +97,7 @@ def _filled(
         end = next(blanks, None) if dialect.ends_at_blank else None
         if not is_ended and not skipped and parser.is_cut(lines[0], values[:filled]):
             if not trim_cut_row:
-                raise InputError(
+                raise RowError(
                     f"{path}, line {first_line}: the file is truncated in the middle of a row. "
                     "Copy it again, or remove that line."
                 )
