@@ -81,7 +81,18 @@ def inspect_recordings(path: str | Path) -> Inspection:
     """
     remaining = surveys(str(path))
     first = next(remaining)
-    return Inspection([_facts_of(each, str(path)) for each in chain([first], remaining)], first)
+    recordings = [_facts_of(each, str(path)) for each in chain([first], remaining)]
+    _narrow_commands(recordings, str(path), first.path)
+    return Inspection(recordings, first)
+
+
+def _narrow_commands(recordings: list[Facts], path: str, first_path: str | None) -> None:
+    """A command for all the recordings must suit them all; else it names only the first."""
+    commands = [{row["command"] for row in facts["scenarios"]} for facts in recordings]
+    for row in recordings[0]["scenarios"]:
+        if row["command"] and not all(row["command"] in own for own in commands):
+            whole, own = (shlex.join(["--recording", each or ""]) for each in (path, first_path))
+            row["command"] = row["command"].replace(whole, own, 1) if first_path else None
 
 
 def _facts_of(survey: Survey, path: str) -> Facts:
@@ -137,21 +148,36 @@ def _labels(survey: Survey) -> Iterator[Facts]:
 
 def _scenarios(recording: Recording, path: str) -> Iterator[Facts]:
     """By the same checks as a run makes before its first trial."""
-
     for name, scenario in _bundled_scenarios().items():
-        reason, words = None, ["testbed", "simulate", name, "--recording", path]
-        try:
-            first, *_ = split_recording(scenario, recording)
-            scenario.stress.check(first.held_out)
-        except InputError as error:
+        words, reason = ["testbed", "simulate", name, "--recording", path], None
+        if error := _refusal(scenario, recording):
             reason = error.cause or str(error)
-            words = [*words, *set_flags(error.settings)] if isinstance(error, MendableError) else []
+            for wanted, own in scenario.task.stand_ins_for(recording.movements).items():
+                reason = reason.replace(f"'{wanted}'", f"'{own}'")
+            mends = error.settings if isinstance(error, MendableError) else None
+            works = mends and not _refusal(_scenario(name, mends), recording)
+            words = [*words, *set_flags(mends)] if mends and works else []
         command = shlex.join(words) or None
         yield {"name": name, "runs": reason is None, "reason": reason, "command": command}
 
 
+def _refusal(scenario: Scenario, recording: Recording) -> InputError | None:
+    try:
+        first, *_ = split_recording(scenario, recording)
+        scenario.stress.check(first.held_out)
+    except InputError as error:
+        return error
+    return None
+
+
+def _scenario(name: str, settings: dict[str, object]) -> Scenario:
+    document = Document.read(bundled_folder("scenarios") / f"{name}.yaml")
+    for key, value in settings.items():
+        document.override(key, value, key)
+    return document.validate(Scenario)
+
+
 @cache
 def _bundled_scenarios() -> dict[str, Scenario]:
-
     paths = sorted(bundled_folder("scenarios").glob("*.yaml"))
-    return {path.stem: Document.read(path).validate(Scenario) for path in paths}
+    return {path.stem: _scenario(path.stem, {}) for path in paths}

@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from testbed.arguments import checked
+from testbed.data.inspection.faults import fault_notes
 from testbed.data.splits import Fold
 from testbed.decoders import SavedDecoder
 from testbed.decoders.storage.training import fingerprint
@@ -185,7 +186,8 @@ def _score_fold(fit: tuple[Subject, str, int]) -> tuple[int, ScoreRow]:
         spare, test = partial(own_decoder, subject, name, number), fold.held_out
         scores = score_decoder(decoder := spare(), test, scenario)
         conditions = condition_scores(spare, test, scores, scenario)
-    notes = (*test.notes, *decoder.notes, *level_warnings(scenario, fold))
+    faults = [] if number else fault_notes(test, fold.train)  # The folds share their signals.
+    notes = (*test.notes, *faults, *decoder.notes, *level_warnings(scenario, fold))
     return number, ScoreRow(
         recording, name, scores, test.synthetic, (test.repetitions,), notes, conditions
     )

@@ -9,6 +9,7 @@ from itertools import groupby
 import scipy.linalg  # noqa: F401  # A BLAS that loads later would escape the limit on threads.
 from threadpoolctl import threadpool_limits
 
+from testbed.data.inspection.faults import fault_notes
 from testbed.envs import ENVIRONMENTS, Agent
 from testbed.envs.virtual import VirtualEnv
 from testbed.errors import InputError, TestbedError
@@ -81,6 +82,7 @@ def inspect_subject(subject: Subject) -> tuple[RecordingFacts, list[Note]]:
         )
         notes = (*fold.held_out.notes, *scenario.task.notes, *effort_notes(scenario, fold.held_out))
         notes += (
+            *fault_notes(fold.held_out, fold.train),
             *condition_notes(scenario, folds),
             *level_warnings(scenario, fold),
             *scenario.user.notes,
