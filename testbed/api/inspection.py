@@ -16,10 +16,11 @@ from testbed.data.importing.manifest import IGNORE
 from testbed.data.inspection.faults import find_faults
 from testbed.data.inspection.survey import Survey, surveys
 from testbed.errors import InputError, MendableError, set_flags
-from testbed.experiment.fitting import split_recording
+from testbed.experiment.fitting import fit_decoder, split_recording
 from testbed.experiment.scenario import Scenario
 
 Facts = dict[str, Any]
+_SLOW_HZ, _BRIEF_S = 100, 1.0
 
 
 @dataclass(frozen=True)
@@ -151,7 +152,7 @@ def _scenarios(recording: Recording, path: str) -> Iterator[Facts]:
     for name, scenario in _bundled_scenarios().items():
         words, reason = ["testbed", "simulate", name, "--recording", path], None
         if error := _refusal(scenario, recording):
-            reason = error.cause or str(error)
+            reason = error.cause or str(error).removeprefix(f"{recording.name}: ")
             for wanted, own in scenario.task.stand_ins_for(recording.movements).items():
                 reason = reason.replace(f"'{wanted}'", f"'{own}'")
             mends = error.settings if isinstance(error, MendableError) else None
@@ -165,9 +166,21 @@ def _refusal(scenario: Scenario, recording: Recording) -> InputError | None:
     try:
         first, *_ = split_recording(scenario, recording)
         scenario.stress.check(first.held_out)
+        fitted = [choice for choice in scenario.decoders.values() if choice.settings.reads_emg]
+        if fitted and not fitted[0].settings.needs_grid and _is_scant(first.train):
+            fit_decoder(fitted[0], first.train, scenario)
     except InputError as error:
         return error
     return None
+
+
+def _is_scant(train: Recording) -> bool:
+    """Whether it is so slow or brief that only a fit can tell if a decoder's windows suit it."""
+    samples = Counter[str]()
+    for take in train.takes:
+        samples[take.movement] += take.offset - take.onset
+        samples[REST] += take.onset - take.begin + take.end - take.offset
+    return train.rate_hz < _SLOW_HZ or min(samples.values()) < _BRIEF_S * train.rate_hz
 
 
 def _scenario(name: str, settings: dict[str, object]) -> Scenario:

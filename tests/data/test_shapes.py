@@ -64,9 +64,10 @@ def test_packing_is_suggested(tmp_path, rows, channels):
 
 
 def test_a_packets_stamp_gives_the_rate(tmp_path):
-    table(tmp_path / "a.csv", TIME_S[::4], EMG.reshape(-1, 8), CODES[::4])
-    lines = ("time: 1", "label: 10", NUMBERED, "packed: {channels: 2}")
-    assert_whole(read(manifest(tmp_path, "a.csv", *lines)))
+    table(tmp_path / "a.csv", TIME_S[::4], EMG.reshape(-1, 8), CODES[::4], EMG[::4])
+    lines = ("time: 1", "label: 10", "imu: 11-12", NUMBERED, "packed: {channels: 2}")
+    assert_whole(recording := read(manifest(tmp_path, "a.csv", *lines)))
+    np.testing.assert_array_equal(recording.imu, EMG[::4].repeat(4, axis=0))
 
 
 def test_files_of_one_label_each_are_one_repetition_and_nothing_is_offered(tmp_path):
@@ -201,6 +202,13 @@ def test_a_command_names_only_the_first_recording_if_another_would_be_refused(tm
     rows = inspect_recordings(tmp_path).recordings[0]["scenarios"]
     commands = [row["command"] for row in rows if row["command"]]
     assert commands and all("a1.csv" in command for command in commands)
+
+
+def test_nothing_is_offered_at_a_rate_too_slow_for_a_decoder(tmp_path):
+    table(tmp_path / "a.csv", EMG, NAMES[CODES])
+    rows = facts(manifest(tmp_path, "a.csv", "rate_hz: 10"))["scenarios"]
+    assert says([row["reason"] or "" for row in rows], "at 10 Hz")
+    assert not any(row["command"] for row in rows)
 
 
 def test_runs_note_faulty_channels(tmp_path):

@@ -1,11 +1,12 @@
 """What a file holds, before anything is decided about what it means."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from numpy.typing import NDArray
 
-from testbed.arrays import Floats
+from testbed.arrays import Floats, Ints
 
 Kind = Literal[
     "emg",
@@ -55,6 +56,21 @@ class Stream:
     aliases: tuple[str, ...] = ()
     places: tuple[int, ...] = ()
     trial_rows: tuple[int, ...] = ()
+
+    def part(self, columns: Sequence[int], rows: slice | Ints) -> "Stream":
+        """Some of its columns and rows, which are no longer cut into trials."""
+        new = {old: index for index, old in enumerate(columns)}
+        return Stream(
+            self.name,
+            self.values[:, columns][rows],
+            tuple(self.columns[n] for n in columns),
+            tuple(self.kinds[n] for n in columns),
+            self.rate_hz,
+            texts=tuple((new[n], texts) for n, texts in self.texts if n in new),
+            precise=tuple((new[n], own[rows]) for n, own in self.precise if n in new),
+            units=self.units and tuple(self.units[n] for n in columns),
+            aliases=self.aliases and tuple(self.aliases[n] for n in columns),
+        )
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,5 @@
 """Rows that each hold several samples: a radio packet, or a whole trial."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from testbed.data.importing.columns import Column
@@ -44,12 +42,10 @@ def unpack(found: Interpretation, manifest: Manifest) -> None:
         units=(signal[0].unit,) * packed.channels,
         trial_rows=(samples,) * rows if manifest.trials == "rows" else (),
     )
-    used, longer = {*signal}, replace(table, values=np.broadcast_to(0, (len(emg.values), 1)))
-    others = {
-        column: replace(column, stream=longer, made=(column.values.repeat(samples), column.texts))
-        for column in found.columns
-        if column.stream is table and column not in used
-    }
+    used = {*signal}
+    kept = [c for c in found.columns if c.stream is table and c not in used]
+    part = table.part([column.index for column in kept], np.arange(rows).repeat(samples))
+    others = {column: Column(part, n, column.number) for n, column in enumerate(kept)}
     found.roles = {role: [others.get(c, c) for c in own] for role, own in found.roles.items()}
     found.roles["emg"] = [Column(emg, n, signal[n].number) for n in range(packed.channels)]
     rest = [others.get(column, column) for column in found.columns if column not in used]

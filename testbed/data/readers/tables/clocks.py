@@ -117,15 +117,6 @@ def _named_apart(table: Stream, dialect: Dialect) -> Stream:
 
 
 def _part(table: Stream, columns: list[int], rows: int, rate_hz: float | None) -> Stream:
-    return Stream(
-        f"{rate_hz:g} Hz" if rate_hz else f"{rows} rows",
-        table.values[:rows].take(columns, axis=1),
-        tuple(table.columns[n] for n in columns),
-        tuple(table.kinds[n] for n in columns),
-        rate_hz,
-        texts=tuple((columns.index(n), texts) for n, texts in table.texts if n in columns),
-        precise=tuple((columns.index(n), own[:rows]) for n, own in table.precise if n in columns),
-        units=table.units and tuple(table.units[n] for n in columns),
-        aliases=table.aliases and tuple(table.aliases[n] for n in columns),
-        places=tuple(columns),
-    )
+    name = f"{rate_hz:g} Hz" if rate_hz else f"{rows} rows"
+    own = replace(table, values=table.values[:rows]).part(columns, slice(rows))
+    return replace(own, name=name, rate_hz=rate_hz, places=tuple(columns))
