@@ -166,6 +166,19 @@ def test_a_serial_log_gives_its_whole_rows(tmp_path_factory, form, stamp, stale,
     assert says(contents.notes, "cut short") == cut
 
 
+def test_a_garbled_line_of_a_log_is_left_out_and_named(tmp_path):
+    rows = "flexor:510 extensor:512\n" * 50
+    (tmp_path / "a.log").write_text(f"{rows}flexor:5x0 extensor:512\n{rows}")
+    contents = read_contents(tmp_path / "a.log")
+    assert contents.streams[0].columns == ("flexor", "extensor")
+    assert len(contents.streams[0].values) == 100 and says(contents.notes, "line 51")
+
+
+def test_a_filters_edges_above_a_table_are_no_rates(tmp_path):
+    path = table(tmp_path / "a.csv", TIME_S, EMG, above="low,high\n20 Hz,450 Hz\ntime,a,b\n")
+    assert_whole(read(path), labelled=False)
+
+
 def test_a_fault_amid_a_plain_table_is_still_refused(tmp_path):
     (tmp_path / "a.txt").write_text("510,512,0\n" * 50 + "510,0\n" + "510,512,0\n" * 50)
     with pytest.raises(InputError, match="line 51"):

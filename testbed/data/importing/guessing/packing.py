@@ -1,5 +1,7 @@
 """Rows that each hold several samples: a radio packet, or a whole trial."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from testbed.data.importing.columns import Column
@@ -44,7 +46,10 @@ def unpack(found: Interpretation, manifest: Manifest) -> None:
     )
     used = {*signal}
     kept = [c for c in found.columns if c.stream is table and c not in used]
-    part = table.part([column.index for column in kept], np.arange(rows).repeat(samples))
+    # Nameless, or a lone column that is left would go by the whole table's name.
+    part = replace(table, name="").part(
+        [column.index for column in kept], np.arange(rows).repeat(samples)
+    )
     others = {column: Column(part, n, column.number) for n, column in enumerate(kept)}
     found.roles = {role: [others.get(c, c) for c in own] for role, own in found.roles.items()}
     found.roles["emg"] = [Column(emg, n, signal[n].number) for n in range(packed.channels)]

@@ -1,7 +1,6 @@
 """Delimited text as people and devices save it: CSV, TSV and amplifiers' exports."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -43,27 +42,27 @@ def read_contents(
     if not packed and (lines := transposed_lines(path, encoding, delimiter, transposed)):
         return read_lines(path, lines, decimal, header, transposed=True)
     head = read_head(path, encoding)
-    if is_log(head) and (log := _log(path, encoding, decimal, header)):
+    if is_log(head) and (log := _log(path, encoding, decimal)):
         return log
     try:
         dialect = _dialect(path, head, delimiter, decimal, header, packed)
         contents = _contents(path, dialect, encoding, None)
     except RowError:
-        if log := _log(path, encoding, decimal, header):
+        if log := _log(path, encoding, decimal):
             return log
         raise
     return replace(contents, events=events_beside(head, dialect))
 
 
-def _log(
-    path: Path, encoding: str | None, decimal: str | None, header: bool | None
-) -> Contents | None:
+def _log(path: Path, encoding: str | None, decimal: str | None) -> Contents | None:
     notes: list[str] = []
-    if lines := log_lines(path, encoding, notes):
-        with suppress(RowError):  # Its lines' numbers would not be the file's.
-            contents = read_lines(path, lines, decimal, header, transposed=False)
-            return replace(contents, format="serial log", notes=(*notes, *contents.notes))
-    return None
+    if not (found := log_lines(path, encoding, notes)):
+        return None
+    names, lines = found
+    contents = read_lines(path, lines, decimal, header=False, transposed=False)
+    [table] = contents.streams
+    table = replace(table, columns=tuple(names)) if len(names) == len(table.columns) else table
+    return Contents("serial log", (table,), notes=(*notes, *contents.notes))
 
 
 def read_lines(

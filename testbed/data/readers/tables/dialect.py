@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import islice
 from pathlib import Path
 
 from testbed.data.importing.vocabulary import is_other_unit
@@ -126,8 +126,10 @@ def detect_dialect(
     ]
     header_rows = _header(rows, width, len(types))
     names, *below = header_rows or [[]]
-    units = next((row for row in below if not _all(_RATE, row) and not _all(_PERIOD, row)), [])
-    rates = next((row for row in below if _all(_RATE, row)), [])
+    units = next(
+        (row for row in below if not _is_row_of(_RATE, row) and not _is_row_of(_PERIOD, row)), []
+    )
+    rates = next((row for row in below if _is_row_of(_RATE, row)), [])
     if rows and not names and (header or _is_misfit(lines[above[-1]], delimiter, width)):
         raise RowError(
             f"{path}, line {above[-1]}: names {len(rows[-1])} columns, and the rows below have "
@@ -162,10 +164,16 @@ def rate_in(text: str) -> float:
 
 def _rated_line(lines: dict[int, str], delimiter: str) -> tuple[int, int] | None:
     """The line that gives the columns' rates, and how many columns the line above it names."""
-    for (_, above), (n, line) in pairwise(islice(lines.items(), _PREAMBLE_LINES)):
-        rates, names = trimmed(split(line, delimiter)), trimmed(split(above, delimiter))
-        if _all(_RATE, rates) and len(names) >= len(rates) > 1 and not all(map(_is_unit, names)):
-            return n, len(names)
+    rows = [(n, trimmed(split(lines[n], delimiter))) for n in islice(lines, _PREAMBLE_LINES)]
+    for (_, names), (n, rates), (_, below) in zip(rows, rows[1:], rows[2:], strict=False):
+        if (
+            _is_row_of(_RATE, rates)
+            and len(names) >= len(rates) > 1
+            and not all(map(_is_unit, names))
+        ):
+            first = next(filter(None, below), "")
+            if cell_type(first) in _VALUES or _PERIOD.fullmatch(first) or _is_unit(first):
+                return n, len(names)
     return None
 
 
@@ -291,7 +299,7 @@ def _qualifies_names(row: list[str]) -> bool:
     known = sum(map(_is_unit, row))
     has_volts = any(re.fullmatch("[muµμ]V", cell) for cell in row)
     are_units = known == len(row) > 0 or (has_volts and 2 * known > len(row))
-    return are_units or _all(_RATE, row) or _all(_PERIOD, row)
+    return are_units or _is_row_of(_RATE, row) or _is_row_of(_PERIOD, row)
 
 
 def _is_unit(cell: str) -> bool:
@@ -299,8 +307,10 @@ def _is_unit(cell: str) -> bool:
     return bool(_UNIT.fullmatch(cell)) or (is_bare and is_other_unit(cell, "unknown", True))
 
 
-def _all(form: re.Pattern[str], row: Sequence[str]) -> bool:
-    return any(row) and all(form.fullmatch(cell) for cell in row if cell)
+def _is_row_of(form: re.Pattern[str], row: Sequence[str]) -> bool:
+    """From its first filled cell on, but for a few at its end, such as a label added by hand."""
+    found = [bool(form.fullmatch(cell)) for cell in row if cell]
+    return any(found[:1]) and 2 * sum(found) > len(found)
 
 
 def _is_misfit(line: str, delimiter: str, width: int) -> bool:

@@ -28,12 +28,21 @@ def is_log(head: Sequence[str]) -> bool:
     ) > len(rows)
 
 
-def log_lines(path: Path, encoding: str | None, notes: list[str]) -> list[str] | None:
-    """Its whole rows, with tabs between their cells. None if it is rather a damaged table."""
+def log_lines(
+    path: Path, encoding: str | None, notes: list[str]
+) -> tuple[list[str], list[str]] | None:
+    """Any names, and its lines with tabs between their cells, or blank if they are not whole rows.
+
+    None if it is rather a damaged table.
+    """
     check_memory(path, _BYTES_PER_CHARACTER * path.stat().st_size)
     lines = dict(enumerate("".join(texts_of(path, encoding)).replace("\ufeff", "").split("\n"), 1))
     rows = {n: _row(line) for n, line in lines.items() if line.strip() and not is_comment(line)}
-    shapes = {n: (bool(a), b, len(c)) for n, (a, b, c) in rows.items() if _has_numbers(c)}
+    shapes = {
+        n: (bool(a), b, len(c), _numbers(c[:-1]))
+        for n, (a, b, c) in rows.items()
+        if _has_numbers(c)
+    }
     if not shapes:
         return None
     [(usual, _)] = Counter(shapes.values()).most_common(1)
@@ -49,7 +58,7 @@ def log_lines(path: Path, encoding: str | None, notes: list[str]) -> list[str] |
     inside = [n for n in faulty if kept[0] < n < kept[-1]]
     if not (usual[0] or usual[1]):
         # Nothing in a line shows a terminal, so there must be other signs of one.
-        begins_late = bool(boot) or (min(shapes) < whole[0] and min(shapes) == min(rows))
+        begins_late = bool(boot) or shapes.get(min(rows), usual)[2] < usual[2]
         are_counts = all(cell.isdecimal() for n in kept[:_LOOKED_AT] for cell in rows[n][2])
         is_bare = not is_header or path.suffix.lower() != ".csv"
         if not (begins_late or (are_counts and is_bare)) or shapes.keys() & inside:
@@ -61,8 +70,10 @@ def log_lines(path: Path, encoding: str | None, notes: list[str]) -> list[str] |
     if faulty := [n for n in faulty if n > boot and not (is_header and n == above)]:
         notes.append(f"left out, as cut short or not samples: line {listed(faulty)}")
     names = usual[1] or (rows[above][2] if is_header else ())
-    header = ["\t".join(["time"] * usual[0] + [*names])] if names else []
-    return header + ["\t".join([rows[n][0]] * usual[0] + rows[n][2]) for n in kept]
+    found = dict.fromkeys(lines, "") | {
+        n: "\t".join([rows[n][0]] * usual[0] + rows[n][2]) for n in kept
+    }
+    return [*["time"] * usual[0], *names] if names else [], list(found.values())
 
 
 def _row(line: str) -> Row:
@@ -77,7 +88,11 @@ def _delimiter(text: str) -> str:
     return next((mark for mark in "\t;," if mark in text), SPACES)
 
 
+def _numbers(cells: Sequence[str]) -> tuple[bool, ...]:
+    return tuple(cell.isdecimal() or cell_type(cell) == "number" for cell in cells)
+
+
 def _has_numbers(cells: Sequence[str]) -> bool:
     """Mostly so, or from its first cell on: a message may have a number in it too."""
-    numbers = [cell.isdecimal() or cell_type(cell) == "number" for cell in cells]
+    numbers = _numbers(cells)
     return any(numbers[:1]) or 2 * sum(numbers) > len(numbers)
