@@ -24,7 +24,7 @@ class InputError(TestbedError, ValueError):
     cause: str | None = None
 
 
-class MendableError(InputError):
+class FixableError(InputError):
     """Bad input that some further settings would mend.
 
     Attributes:
@@ -36,8 +36,8 @@ class MendableError(InputError):
     problem: str
 
 
-def mendable(problem: InputError, settings: dict[str, object]) -> MendableError:
-    error = MendableError(f"{problem} It runs with settings={settings}.")
+def fixable(problem: InputError, settings: dict[str, object]) -> FixableError:
+    error = FixableError(f"{problem} It runs with settings={settings}.")
     error.settings, error.problem, error.cause = settings, str(problem), problem.cause
     return error
 

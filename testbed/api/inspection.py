@@ -15,7 +15,7 @@ from testbed.data import REST, Recording
 from testbed.data.importing.manifest import IGNORE
 from testbed.data.inspection.faults import find_faults
 from testbed.data.inspection.survey import Survey, surveys
-from testbed.errors import InputError, MendableError, set_flags
+from testbed.errors import FixableError, InputError, set_flags
 from testbed.experiment.fitting import fit_decoder, split_recording
 from testbed.experiment.scenario import Scenario
 
@@ -155,9 +155,9 @@ def _scenarios(recording: Recording, path: str) -> Iterator[Facts]:
             reason = error.cause or str(error).removeprefix(f"{recording.name}: ")
             for wanted, own in scenario.task.stand_ins_for(recording.movements).items():
                 reason = reason.replace(f"'{wanted}'", f"'{own}'")
-            mends = error.settings if isinstance(error, MendableError) else None
-            works = mends and not _refusal(_scenario(name, mends), recording)
-            words = [*words, *set_flags(mends)] if mends and works else []
+            changes = error.settings if isinstance(error, FixableError) else None
+            works = changes and not _refusal(_scenario(name, changes), recording)
+            words = [*words, *set_flags(changes)] if changes and works else []
         command = shlex.join(words) or None
         yield {"name": name, "runs": reason is None, "reason": reason, "command": command}
 

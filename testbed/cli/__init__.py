@@ -22,7 +22,7 @@ from testbed.cli.commands import (
     tune,
 )
 from testbed.cli.printing.console import tell
-from testbed.errors import MendableError, TestbedError, set_flags
+from testbed.errors import FixableError, TestbedError, set_flags
 from testbed.signals import unwinding_on_signals
 
 __all__ = ["main"]
@@ -81,7 +81,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with unwinding_on_signals():  # That stops a hand, and takes worker processes along.
             _without_flag_types(typer.main.get_command(app))(arguments, prog_name="testbed")
-    except MendableError as error:
+    except FixableError as error:
         tell(f"error: {error.problem}", style="red")
         tell(f"This runs:\n  {shlex.join(['testbed', *typed, *set_flags(error.settings)])}")
         sys.exit(error.exit_status)

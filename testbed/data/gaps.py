@@ -14,7 +14,7 @@ MAX_SLOW_BRIDGE_S = 0.5  # An arm or a finger moves little in this time.
 MIN_KEPT_S = 0.5  # Of a contraction that a gap cuts.
 
 
-def mended(recording: Recording) -> Recording:
+def fill_gaps(recording: Recording) -> Recording:
     """The recording with finite signals. They are changed in place, as they can be large."""
     notes, long = list(recording.notes), set()
     signals: dict[str, Floats] = {}

@@ -20,11 +20,11 @@ from testbed.decoders.settings import DecoderSettings, FrontEndSettings
 from testbed.decoders.storage.training import Training, fingerprint
 from testbed.emg.levels import mismatch, resting_levels
 from testbed.envs.setup import able_schemes
-from testbed.errors import InputError, mendable
+from testbed.errors import InputError, fixable
 from testbed.experiment.execution.seeding import seeded_globals
-from testbed.experiment.mending import mends_for
 from testbed.experiment.protocols import pooled, training_parts
 from testbed.experiment.scenario import DecoderChoice, Scenario
+from testbed.experiment.stand_ins import changes_for
 from testbed.schemes import find_scheme
 from testbed.scoring.scores import Scores
 
@@ -41,9 +41,9 @@ def split_recording(
         try:
             require_movements(each, needed)
         except InputError as error:
-            if mends := each.takes and mends_for(scenario, needed, each.movements):
+            if changes := each.takes and changes_for(scenario, needed, each.movements):
                 require_rest(each)  # No setting would mend that.
-                raise mendable(error, mends) from None
+                raise fixable(error, changes) from None
             raise
     split = offline_folds(scenario, recording, fit_on)
     for fold in split:

@@ -79,13 +79,13 @@ class Details:
         return {decoder: merge_scores(parts[decoder]).confusions for decoder in ranked}
 
     def example(self) -> Example | None:
-        """A middling trial of the best real decoder; if possible, one with a mistake mended."""
+        """A middling trial of the best real decoder; if possible, one that recovers from a mistake."""
         for row in sorted(self._ranking, key=lambda row: row["reference"]):
             own = [(run, trial) for name, run, trial in self._trials() if name == row["decoder"]]
             completed = [(run, trial) for run, trial in own if trial.outcome == "completed"]
-            mended = [(run, trial) for run, trial in completed if trial.unintended]
+            recovered = [(run, trial) for run, trial in completed if trial.unintended]
             for kind, pool in (
-                ("trials that were completed despite an unintended grip", mended),
+                ("trials that were completed despite an unintended grip", recovered),
                 ("completed trials", completed),
                 ("trials", own),
             ):

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from testbed.data import Recording, Take
-from testbed.data.gaps import mended
+from testbed.data.gaps import fill_gaps
 from testbed.data.importing.assemble import assemble
 from testbed.data.importing.contents import Contents, Event, Stream
 from testbed.data.importing.guessing.roles import interpret
@@ -22,7 +22,7 @@ def stream(name="table", rate_hz=None, start_s=0.0, **columns):
 
 
 def made(*streams, events=(), **keys):
-    return mended(assemble(Contents("test", streams, events), Manifest(files="-", **keys)))
+    return fill_gaps(assemble(Contents("test", streams, events), Manifest(files="-", **keys)))
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_mending_keeps_good_samples_and_no_take_holds_a_long_gap(gaps):
         emg[start : start + length, 0] = np.nan
     bad = np.isnan(emg[:, 0])
     takes = (Take("open", 1, 0, 500, 1500, 2000), Take("open", 2, 2000, 2500, 3500, 4000))
-    recording = mended(Recording("r", 1000, emg, takes))
+    recording = fill_gaps(Recording("r", 1000, emg, takes))
     assert np.isfinite(recording.emg).all()
     np.testing.assert_array_equal(recording.emg[~bad, 0], NOISE[~bad])
     assert bool(recording.notes) == bool(gaps)

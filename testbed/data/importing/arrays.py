@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from testbed.arguments import checked
 from testbed.config.document import Document
 from testbed.data.advice import listed
-from testbed.data.gaps import mended
+from testbed.data.gaps import fill_gaps
 from testbed.data.importing.assemble import assemble
 from testbed.data.importing.contents import Contents, Stream
 from testbed.data.importing.guessing.roles import interpret
@@ -123,7 +123,7 @@ def _recording(
     for missing in interpret(contents, manifest).missing:
         example = '={0: "rest", 1: "power", 2: "open"}' * (missing.key == "movements")
         raise InputError(f"{name}: {missing.cause}. Check the argument {missing.key}{example}.")
-    return of_person(mended(assemble(contents, manifest, name)))
+    return of_person(fill_gaps(assemble(contents, manifest, name)))
 
 
 def _only_signals(

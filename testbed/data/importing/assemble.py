@@ -41,7 +41,7 @@ def assemble(
     """`name` is the file's, for messages. Anything left open is refused, with its remedy.
 
     The recordings `beside` it were made at the same time, and give it further channels.
-    Missing samples may still be NaN: give the recording to `gaps.mended` once it has its takes.
+    Missing samples may still be NaN: give the recording to `gaps.fill_gaps` once it has its takes.
     """
     advice = "" if manifest else f" {draft_advice(name)}"
     manifest = manifest or Manifest(files="-")

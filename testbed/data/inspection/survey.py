@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from testbed.data import REST, Recording, RecordingSource, find_recordings
 from testbed.data.datasets.catalogue import bundled_recipes, public_sets
-from testbed.data.gaps import mended
+from testbed.data.gaps import fill_gaps
 from testbed.data.importing.assemble import assemble
 from testbed.data.importing.columns import Column, columns_of, ranges
 from testbed.data.importing.contents import Contents, Kind
@@ -198,7 +198,7 @@ def _of_source(source: RecordingSource, given: dict[str, str]) -> Survey:
     if manifest is None:
         survey.draft = draft_manifest(path, settled(contents, **given)[1])
         if not found.missing:
-            survey.recording = mended(assemble(contents, None, str(path)))
+            survey.recording = fill_gaps(assemble(contents, None, str(path)))
     elif not found.missing or any(getattr(manifest, m.key, None) for m in found.missing):
         del contents, found
         survey.recording = source.load()  # This refuses a manifest that the file contradicts.

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from testbed.arrays import Ints
-from testbed.data.gaps import mended
+from testbed.data.gaps import fill_gaps
 from testbed.data.labels.change_points import log_power, raised_span
 from testbed.data.recording import REST, Recording, Take
 
@@ -70,7 +70,7 @@ def labelled_takes(labels: Ints, name_of: Callable[[int], str]) -> list[Take]:
 
 def relabel(recording: Recording) -> Recording:
     """Move each take's onset and offset from the cues to the activity in its own samples."""
-    recording = mended(recording)
+    recording = fill_gaps(recording)
     takes, unclear, lags = [], [], []
     for cued in recording.takes:
         take = cued

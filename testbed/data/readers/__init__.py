@@ -9,7 +9,7 @@ from pathlib import Path
 from types import ModuleType
 from zipfile import BadZipFile, ZipFile
 
-from testbed.data.gaps import mended
+from testbed.data.gaps import fill_gaps
 from testbed.data.importing.assemble import assemble
 from testbed.data.importing.contents import Contents
 from testbed.data.importing.manifest import CONDITIONS, IGNORE, Manifest
@@ -30,7 +30,7 @@ __all__ = [
     "own_reader",
     "read_contents",
     "read_recording",
-    "read_unmended",
+    "read_with_gaps",
 ]
 
 Reader = Callable[[Path], Recording]
@@ -156,10 +156,10 @@ def names_subjects(path: Path, manifest: Manifest | None = None) -> bool:
 def read_recording(
     path: Path, manifest: Manifest | None = None, subject: str | None = None
 ) -> Recording:
-    return mended(read_unmended(path, manifest, subject))
+    return fill_gaps(read_with_gaps(path, manifest, subject))
 
 
-def read_unmended(
+def read_with_gaps(
     path: Path,
     manifest: Manifest | None = None,
     subject: str | None = None,
@@ -170,7 +170,7 @@ def read_unmended(
     The files `beside` it hold further channels of the same moments.
     """
     as_cued = manifest and manifest.model_copy(update={"relabel": False})
-    others = [read_unmended(other, as_cued, subject) for other in beside]
+    others = [read_with_gaps(other, as_cued, subject) for other in beside]
     try:
         read = own_reader(path, manifest)
         if read is None:

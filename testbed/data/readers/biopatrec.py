@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from testbed.arrays import Floats
-from testbed.data.gaps import mended
+from testbed.data.gaps import fill_gaps
 from testbed.data.labels.cues import cued_takes, relabel
 from testbed.data.readers.arrays.matlab import load_variables
 from testbed.data.recording import REST, Recording, Take
@@ -46,7 +46,7 @@ def read(path: Path) -> Recording:
         block = range(index * length, (index + 1) * length)
         takes += cued_takes(movement, block, repetitions, contraction_s, rest_s, rate_hz)
     emg = blocks.reshape(-1, blocks.shape[2])
-    recording = mended(Recording(str(path), rate_hz, emg, tuple(takes)))
+    recording = fill_gaps(Recording(str(path), rate_hz, emg, tuple(takes)))
     return relabel(replace(recording, name=path.stem))
 
 

@@ -12,7 +12,7 @@ from testbed.data.importing.guessing.patterns import without_repetition
 from testbed.data.importing.manifest import IGNORE, Manifest
 from testbed.data.importing.subjects import subjects_of
 from testbed.data.limits import MAX_FILES
-from testbed.data.readers import names_subjects, read_contents, read_unmended
+from testbed.data.readers import names_subjects, read_contents, read_with_gaps
 from testbed.data.readers.folder import Layout
 from testbed.data.readers.label_file import side_tables
 from testbed.data.recording import REST, Recording
@@ -59,7 +59,7 @@ class _Reader:
     subject: str | None = None
 
     def __call__(self, path: Path, *beside: Path) -> Recording:
-        return read_unmended(path, self.manifest, self.subject, beside)
+        return read_with_gaps(path, self.manifest, self.subject, beside)
 
 
 def described(document: Document, folder: Path | None = None) -> Described:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from unicodedata import normalize
 
-from testbed.data.gaps import mended
+from testbed.data.gaps import fill_gaps
 from testbed.data.importing.joining import joined
 from testbed.data.importing.manifest import CONDITIONS, Manifest
 from testbed.data.labels.whole_files import with_rest_at_edges
@@ -145,7 +145,7 @@ class Layout:
                 for t in piece.takes
             )
             piece = replace(piece, takes=tuple(takes))
-        piece = mended(piece)
+        piece = fill_gaps(piece)
         if "repetition" in fields:
             number = int(fields["repetition"])
             piece = replace(piece, takes=tuple(replace(t, repetition=number) for t in piece.takes))

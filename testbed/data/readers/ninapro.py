@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from testbed.arrays import Floats
-from testbed.data.gaps import mended
+from testbed.data.gaps import fill_gaps
 from testbed.data.importing.glove import SENSOR_COUNTS, digit_positions, return_start
 from testbed.data.labels.cues import labelled_takes
 from testbed.data.limits import MAX_RATE_HZ
@@ -116,7 +116,7 @@ def read(
     )
     glove = _glove(path, signals["glove"]) if "glove" in signals else None
     imu, imu_sensors = _imu(signals)
-    recording = mended(
+    recording = fill_gaps(
         Recording(
             str(path),
             rate_hz,

@@ -43,7 +43,24 @@ class _Family:
 def end_to_end(
     variables: Sequence[Variable], manifest: Manifest, notes: list[str]
 ) -> Iterator[Table]:
-    """Each variable, or one table for several that are trials."""
+    """Each variable, or one table for several that are trials.
+
+    A manifest that names more columns than the joined tables have counts the variables apart.
+    """
+    said: list[str] = []
+    tables = list(_tables(variables, manifest, said))
+    width = sum(
+        min(value.shape) if value.ndim > 1 else 1 for _, value, _ in tables if value.size > 1
+    )
+    given = ",".join([*(manifest.emg or ()), *(manifest.label or ()), *(manifest.imu or ())])
+    numbers = re.findall(r"(?:^|,)[\d ]*?-? ?(\d{1,9}) ?(?=$|,)", given)
+    if manifest.trials is None and max(map(int, numbers), default=0) > width:
+        return _tables(variables, manifest.model_copy(update={"trials": "none"}), notes)
+    notes += said
+    return iter(tables)
+
+
+def _tables(variables: Sequence[Variable], manifest: Manifest, notes: list[str]) -> Iterator[Table]:
     labelled = {
         value.size
         for name, value in variables

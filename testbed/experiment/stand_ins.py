@@ -14,7 +14,7 @@ from testbed.hand.grips import OPEN
 _LIKE = {OPEN: "exten|open|raise|supin", "power": "flex|clos|fist|lower", "lateral": "flex|pron"}
 
 
-def mends_for(
+def changes_for(
     setup: Setup, needed: Iterable[str], recorded: Sequence[str]
 ) -> dict[str, Any] | None:
     """Dotted keys and their values; None if no choice of stand-ins and objects would do."""
@@ -28,23 +28,23 @@ def mends_for(
     spare = [name for name in have if name not in (*needed, *setup.stand_ins)]
     if set(missing) & DIGIT_MOVEMENTS.keys():  # Nothing else moves one digit.
         return None
-    mends: dict[str, Any] = {}
+    changes: dict[str, Any] = {}
     left_out: list[str] = []
     for name in sorted(missing, key=lambda name: bool(setup.task.doing_without(name))):
         if spare:
             chosen = max(spare, key=lambda other: _likeness(name, other))
             spare.remove(chosen)
-            mends[f"stand_ins.{name}"] = chosen
+            changes[f"stand_ins.{name}"] = chosen
         elif without := setup.task.doing_without(name):
             left_out += without
         else:
             return None
     if left_out and set(setup.task.grips.values()) <= {
-        name for name in missing if f"stand_ins.{name}" not in mends
+        name for name in missing if f"stand_ins.{name}" not in changes
     }:
         return None
     earlier = getattr(setup.task, "leave_out", ())
-    return mends | ({"task.leave_out": ",".join((*earlier, *left_out))} if left_out else {})
+    return changes | ({"task.leave_out": ",".join((*earlier, *left_out))} if left_out else {})
 
 
 def _likeness(wanted: str, other: str) -> float:
