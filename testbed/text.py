@@ -1,9 +1,10 @@
-"""Users' names, made safe to print and possible to draw."""
+"""Users' names, made safe to print, possible to draw and easy to match."""
 
 import re
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
+from unicodedata import normalize
 
 if TYPE_CHECKING:
     from PIL.ImageDraw import ImageDraw
@@ -19,6 +20,11 @@ def plain(text: object) -> str:
 
 def one_line(text: object) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in str(text))
+
+
+def keyword(typed: object) -> str:
+    """One of the testbed's own words, whatever the case or the width of its letters."""
+    return normalize("NFKC", str(typed)).strip().lower()
 
 
 def lettering(text: str, size: int) -> tuple[str, "FreeTypeFont"]:

@@ -7,6 +7,7 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 from matplotlib import font_manager
 
 from testbed import text
+from testbed.envs import Setup
 from testbed.experiment.runs.display import html_table
 from testbed.experiment.runs.table import rows_text
 
@@ -56,3 +57,11 @@ def test_no_control_character_reaches_a_table():
     assert len(rows_text(rows).splitlines()) == 2
     for table in (rows_text(rows), html_table(NAME, rows, [NAME])):
         assert r"a\x1b[31m" in table and not CONTROL.search(table)
+
+
+def test_a_scenarios_words_may_be_in_full_width_letters():
+    def wide(word):
+        return "".join(chr(ord(letter) + 0xFEE0) for letter in word)
+
+    task = Setup.model_validate({"task": {"kind": wide("Targets"), "shape": wide("box")}}).task
+    assert (task.kind, task.shape) == ("targets", "box")

@@ -7,6 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 from pydantic_core import PydanticCustomError
 
 from testbed.errors import unknown_name
+from testbed.text import keyword
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -33,7 +34,7 @@ class Settings(BaseModel):
             return given
         checked, known = {}, [field.alias or name for name, field in cls.model_fields.items()]
         for key, value in given.items():
-            name = str(key).strip().lower()
+            name = keyword(key)
             if name not in known:
                 raise problem_at(str(key), unknown_name("key", key, known))
             checked[name] = value
@@ -58,7 +59,7 @@ def one_of(kind: str, valid: Iterable[str]) -> BeforeValidator:
     choices = tuple(valid)
 
     def check(given: Any) -> str:
-        name = str(given).strip().lower()
+        name = keyword(given)
         if name not in choices:
             raise ValueError(unknown_name(kind, given, choices))
         return name

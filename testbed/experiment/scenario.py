@@ -22,6 +22,7 @@ from testbed.decoders.plugins.registry import PLUGIN_HINT, find_preset, preset_n
 from testbed.envs import Setup
 from testbed.errors import InputError, unknown_name
 from testbed.experiment.protocols import FitOn
+from testbed.text import keyword
 
 FORMAT = 1
 MAX_TRIALS = 10_000
@@ -56,7 +57,7 @@ class DecoderChoice(BaseModel):
         if "file" in changes:
             return dict(cls._read_file(changes, info))
         named = changes.pop("preset", None)
-        preset = str(named).strip().lower()
+        preset = keyword(named)
         try:
             base = find_preset(preset)
         except InputError as error:

@@ -79,7 +79,7 @@ class Details:
         return {decoder: merge_scores(parts[decoder]).confusions for decoder in ranked}
 
     def example(self) -> Example | None:
-        """A middling trial of the best real decoder; if possible, one that recovers from a mistake."""
+        """A middling trial of the best real decoder; if possible, one with a recovery."""
         for row in sorted(self._ranking, key=lambda row: row["reference"]):
             own = [(run, trial) for name, run, trial in self._trials() if name == row["decoder"]]
             completed = [(run, trial) for run, trial in own if trial.outcome == "completed"]

@@ -10,6 +10,7 @@ from testbed.tasks.box_blocks import BoxBlocks
 from testbed.tasks.pick_place import PickPlace
 from testbed.tasks.posture_match import PostureMatch
 from testbed.tasks.targets import Targets
+from testbed.text import keyword
 
 # By `kind`, which is also the name of the task's bundled scenario.
 TASKS: dict[str, type[ScoredTask]] = {
@@ -41,7 +42,7 @@ def read_task(given: Any) -> TaskSettings:
         return next(iter(TASKS.values())).settings_class.model_validate(given)
     keys = {str(key).strip().lower(): value for key, value in given.items()}
     known = {kind: keys.keys() & task.settings_class.model_fields for kind, task in TASKS.items()}
-    kind = str(keys.get("kind", max(known, key=lambda kind: len(known[kind])))).lower()
+    kind = keyword(keys.get("kind", max(known, key=lambda kind: len(known[kind]))))
     if kind not in TASKS:
         raise problem_at("kind", unknown_name("kind of task", kind, TASKS))
     return TASKS[kind].settings_class.model_validate(keys | {"kind": kind})
