@@ -20,6 +20,10 @@ from testbed.experiment.fitting import fit_decoder, split_recording
 from testbed.experiment.scenario import Scenario
 
 Facts = dict[str, Any]
+_OR_CHANNELS = (
+    "each file is taken for a person. If they are one person's electrodes, write "
+    '`files: "FOLDER/{{channel}}{}"` in a manifest'
+)
 _SLOW_HZ, _BRIEF_S = 100, 1.0
 
 
@@ -84,6 +88,9 @@ def inspect_recordings(path: str | Path) -> Inspection:
     first = next(remaining)
     recordings = [_facts_of(each, str(path)) for each in chain([first], remaining)]
     _narrow_commands(recordings, str(path), first.path)
+    shapes = {(facts["channels"], facts["samples"]) for facts in recordings}
+    if recordings[1:] and first.draft and shapes == {(1, first.samples)}:
+        recordings[0]["notes"].append(_OR_CHANNELS.format(Path(first.draft.files).suffix))
     return Inspection(recordings, first)
 
 

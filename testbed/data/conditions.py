@@ -45,7 +45,9 @@ class Selection(Settings):
             for name in (name for name in getattr(self, kind) or () if name not in known):
                 mend = f"its takes know no {kind}. Give them one in a manifest, or remove the key."
                 problem = unknown_name(kind, name, known) if known else mend
-                raise InputError(f"{recording.name}, {key}.{kind}: {problem}")
+                error = InputError(f"{recording.name}, {key}.{kind}: {problem}")
+                error.cause = f"has no {kind} {name}"
+                raise error
         if recording.takes and not self.of(recording).takes:
             have = listed(list(dict.fromkeys(map(condition_of, recording.takes))))
             raise InputError(f"{recording.name}, {key}: selects no take. Choose from: {have}.")

@@ -209,7 +209,9 @@ def _in_folder(folder: Path) -> list[RecordingSource]:
     stems = [path.stem for path in files]
     found = spread + [each for path in files for each in _in_file(path, stems.count(path.stem) > 1)]
     if passed:
-        note = f"passed over in {folder.name}: {listed(passed)}. To read one, give its own path"
+        note = (
+            f"passed over as signals in {folder.name}: {listed(passed)}. To read one, give its path"
+        )
         found[0] = replace(found[0], notes=(note,))
     if pattern and pattern.has_conditions:
         note = (

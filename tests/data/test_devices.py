@@ -258,3 +258,22 @@ def test_c3d_parameters_go_on_beyond_255_channels(tmp_path):
     np.testing.assert_array_equal(
         stream.values[:10].T, EMG[:20].reshape(4, 10) * [[1], [1], [1], [2]]
     )
+
+
+def test_labchart_describes_its_channels_in_rows(tmp_path):
+    above = f"Interval=\t{1000 / RATE_HZ} ms\nTimeFormat=\tStartOfBlock\n"
+    above += "ChannelTitle=\tA\tB\tC\tLabel\nRange=\t2.0 mV\t2.0 mV\t500.0 N\t10 V\n"
+    table(tmp_path / "a.txt", TIME_S, EMG, SLOW, CODES, above=above, delimiter="\t")
+    assert_whole(read(manifest(tmp_path, "a.txt", NUMBERED)))
+
+
+def test_processed_copies_and_status_words_are_no_channels(tmp_path):
+    above = "t,EMG1,EMG2,EMG1_rms,FilteredEMG2,EMG_Status1,label\n"
+    table(tmp_path / "a.csv", TIME_S, EMG, abs(EMG), 0 * SLOW + 128, NAMES[CODES], above=above)
+    assert_whole(read(manifest(tmp_path, "a.csv")))
+
+
+@seeded
+@given(st.floats(0, 1), st.sampled_from([100, 200, 250, 1000]))
+def test_stamps_in_whole_seconds_give_the_rate(start_s, rate_hz):
+    assert pace_of(np.floor(start_s + np.arange(8 * rate_hz) / rate_hz)).rate_hz == rate_hz

@@ -220,3 +220,49 @@ def test_runs_note_faulty_channels(tmp_path):
     for told in (str(scored.to_json()), str(played.to_json())):
         assert "channel 1 may be faulty: clipped" in told
         assert "channel 3 may be faulty: flat" in told
+
+
+@pytest.mark.parametrize("by_time", [True, False])
+def test_a_row_for_each_value(tmp_path, by_time):
+    order = np.arange(2 * len(EMG)).reshape(2, -1)
+    rows = order.T.ravel() if by_time else order.ravel()
+    muscles = np.repeat(["flexor", "extensor"], len(EMG))
+    columns = np.tile(TIME_S, 2), muscles, EMG.T.ravel(), np.tile(NAMES[CODES], 2)
+    table(tmp_path / "a.csv", *(own[rows] for own in columns), above="time,muscle,value,label\n")
+    assert_whole(read(manifest(tmp_path, "a.csv")))
+
+
+@pytest.mark.parametrize("form", ['"({:g}, {:g})"', "[{:g} {:g}]", '"[[{:g}], [{:g}]]"'])
+def test_a_list_in_each_cell(tmp_path, form):
+    lists = np.array([form.format(*row) for row in EMG])
+    table(tmp_path / "a.csv", TIME_S, lists, NAMES[CODES], above="time,emg,label\n")
+    assert_whole(read(manifest(tmp_path, "a.csv")))
+
+
+def test_the_columns_names_suggest_how_they_are_packed(tmp_path):
+    names = ",".join(f"ch{channel}_t{sample}" for channel in (1, 2) for sample in range(8))
+    rows = EMG.reshape(-1, 8, 2).transpose(0, 2, 1).reshape(-1, 16)
+    table(tmp_path / "a.csv", rows, NAMES[CODES[::8]], above=f"{names},label\n")
+    line = "packed: {channels: 2, interleaved: false}"
+    assert says(facts(tmp_path / "a.csv")["notes"], line)
+    assert_whole(read(manifest(tmp_path, "a.csv", TIMED, line)))
+
+
+def test_a_group_for_each_movement(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        for name, trials in (("open", OPEN), ("rest", REST)):
+            file.update({f"{name}/rep{n}": trial for n, trial in enumerate(trials)})
+    labels = ["open"] * 3 + ["rest"] * 3
+    assert_trials(read(manifest(tmp_path, "a.h5", TIMED)), [*OPEN, *REST], labels)
+
+
+def test_x_and_y(tmp_path):
+    np.savez(tmp_path / "a.npz", X=TRIALS, y=LABELS)
+    assert_trials(read(manifest(tmp_path, "a.npz", TIMED, NUMBERED)))
+
+
+def test_files_named_after_muscles_may_be_channels(tmp_path):
+    for n, name in enumerate(("biceps", "triceps")):
+        table(tmp_path / "set" / f"{name}.csv", TIME_S, EMG[:, n], CODES, above="t,emg,label\n")
+    assert says(facts(tmp_path / "set")["notes"], "{channel}.csv")
+    assert_whole(read(manifest(tmp_path, "set/{channel}.csv", NUMBERED)))

@@ -72,7 +72,11 @@ def pace_of(times_s: Floats) -> Pace | None:
     late, back = steps > limit, steps < -limit
     if not uneven:  # A late stamp that the next one makes up for.
         late[:-1] &= steps[:-1] + steps[1:] > 2.5 * usual
-    mean = float(steps.mean(where=(steps <= limit) & ~back if uneven else ~late & ~back))
+    counted = (steps <= limit) & ~back if uneven else ~late & ~back
+    rises = np.flatnonzero(steps > 0)
+    if _MIN_BURSTS <= len(rises) < len(steps) / 2:  # Coarse stamps: count from tick to tick.
+        counted[: rises[0] + 1] = counted[rises[-1] + 1 :] = False
+    mean = float(steps.mean(where=counted))
     gaps: Ints = np.flatnonzero(late)
     if arrivals := _of_arrivals(times_s, steps) if gaps.size else None:
         (mean, gaps), uneven = arrivals, True

@@ -33,10 +33,11 @@ _KINDS: dict[Kind, str] = {
     r"|(class|gesture|movement|motion|grip|grasp)(es|s| ?id| ?name)?",
     "repetition": r"(re)?repetitions?|reps?|trials?|(repetition|rep|trial) (id|no|number)",
     "subject": r"(subject|subj|participant|person|patient|user)( ?(id|no|number|name|code))?",
-    "marker": r"(event )?(markers?|triggers?|trig|events?)( (id|code|value|channel|\d+))?"
-    r"|(digital( (in|input|line|channel))?|ttl)( \d+)?",
+    "marker": r"(event |auto )?(markers?|triggers?|trig|events?)( (id|code|value|channel|\d+))?"
+    r"|(digital( (in|input|line|channel))?|ttl)( \d+)?|activity",
     "other": r"(sample|(sub ?)?frame|row|packet|package|seq)( ?(index|idx|num|number|no|id|count"
-    r"|counter))?|index|idx|id|n|count|counter|unnamed \d+|date|session|exercise|status|min",
+    r"|counter))?|index|idx|id|n|count|counter|unnamed \d+|date|session|exercise|status|min"
+    r"|(.* )?status \d+( .*)?",
     "imu": r"(.* )?(imu|acc|accel|accelerometer|acceleration|gyr|gyro|gyroscope|mag|magnetometer"
     r"|quat|quaternion|orientation|roll|pitch|yaw)[wxyz]?( .*)?|([agm]|ac|gy|mg)[xyz]|q[wxyz]"
     r"|(ac|gy|mg) [xyz]",
@@ -45,9 +46,10 @@ _KINDS: dict[Kind, str] = {
 }
 _QUANTITY = (
     r"(.* )?(angles?|temp|temperature|forces?|torques?|battery|pressure|position|velocity|speed"
-    r"|v?batt?|vcc|decomposition"
+    r"|v?batt?|vcc|decomposition|hrv?|spo 2"
     r"|load ?cell|goniometer|gonio|dynamometer|humidity|rssi|ecg|ekg|eog|ppg|gsr|heart ?rate)( .*)?"
 )
+_PROCESSED = {"filt", "filtered", "rms", "mav", "env", "envelope", "rect", "rectified", "smoothed"}
 _MECHANICAL = r"k?n|newtons?|n[. *]?m?m|[cm]m|kgf?|lbs?|k?pa|mmhg|°[cf]|deg ?c|bpm|microsiemens"
 _MOTION = r"(deg|degrees?|°|rad|radians?)(/s(ec)?)?|g|m?m/s(\^?2|²|/s)?"
 _SCALELESS = r"a\.? ?u\.?|%.*|brpm|pps|hz|k?ohms?"
@@ -70,6 +72,19 @@ def names_condition(name: str, kind: str) -> bool:
     return bool(
         re.fullmatch(f"({words[kind]})( ?(id|no|number))?", _folded(name).replace("_", " "))
     )
+
+
+def names_channels(name: str) -> bool:
+    """Whether a column of this name says which channel a row is of."""
+    form = "(ch|chan|channel|electrode|sensor|muscle)( (id|no|number|name))?"
+    return bool(re.fullmatch(form, _words(name)))
+
+
+def signal_named(name: str) -> tuple[str, bool]:
+    """`EMG1_rms` is of the signal `emg 1`, and is processed."""
+    words = [word for word in _words(name).split() if word != "raw"]
+    kept = [word for word in words if word not in _PROCESSED]
+    return " ".join(kept), kept != words
 
 
 def label_key(label: object) -> str:

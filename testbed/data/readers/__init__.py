@@ -19,6 +19,7 @@ from testbed.data.readers import biopatrec, flexemg, ninapro, npz, recipe
 from testbed.data.readers.arrays import matlab
 from testbed.data.readers.formats import binary
 from testbed.data.readers.label_file import with_label_file
+from testbed.data.readers.long_format import widened
 from testbed.data.recording import Recording
 from testbed.errors import InputError
 
@@ -205,7 +206,7 @@ def _whole(path: Path, manifest: Manifest | None) -> Contents:
     }
     own = options.get(module.__name__.rpartition(".")[2], {})
     contents: Contents = module.read_contents(path, **own)
-    return with_label_file(contents, path, given.label_file)
+    return with_label_file(widened(contents), path, given.label_file)
 
 
 @lru_cache(maxsize=1)  # Or else it would be read again for each person in it.

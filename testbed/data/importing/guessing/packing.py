@@ -1,5 +1,6 @@
 """Rows that each hold several samples: a radio packet, or a whole trial."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,8 @@ from testbed.data.importing.guessing.interpretation import Interpretation
 from testbed.data.importing.manifest import Manifest, PackedOptions
 
 _EMG: tuple[Kind, ...] = ("emg",)
-_MIN_COLUMNS = 24
+_SAMPLE_NUMBER = re.compile(r"(?<![a-z])(?:t|s|sample|reading|time|step)[ _]?\d+", re.I)
+_MIN_COLUMNS, _MIN_SAMPLES = 24, 4
 _MYO_CHANNELS = 8
 _LOOKED_AT = 5000
 _ALIKE = 0.2  # A channel's amplitude differs this much less along a row than the channels' do.
@@ -59,26 +61,40 @@ def unpack(found: Interpretation, manifest: Manifest) -> None:
 
 
 def suggest_packing(found: Interpretation) -> None:
-    """Where many columns repeat a few amplitudes in turn, or are bytes as a Myo's are."""
     emg = found.roles["emg"]
-    if len(emg) < _MIN_COLUMNS or len({column.stream for column in emg}) > 1:
+    if len({column.stream for column in emg}) > 1:
         return
+    channels, interleaved = _by_names(emg) or (_by_values(emg), True)
+    if channels:
+        line = f"packed: {{channels: {channels}{'' if interleaved else ', interleaved: false'}}}"
+        found.hints[line] = why = (
+            f"its {len(emg)} columns may be {len(emg) // channels} samples of {channels} channels, "
+            "packed into each row"
+        )
+        found.notes.append(f"{why}: if so, add `{line}` to a manifest")
+
+
+def _by_names(emg: list[Column]) -> tuple[int, bool] | None:
+    """The channels, and whether they take turns, from names such as `ch2_t17`."""
+    names = [_SAMPLE_NUMBER.sub("", column.name) for column in emg]
+    channels = len({*names})
+    is_packed = channels > 1 and len(emg) >= _MIN_SAMPLES * channels and not len(emg) % channels
+    return (channels, names[0] != names[1]) if is_packed else None
+
+
+def _by_values(emg: list[Column]) -> int | None:
+    """The channels, where many columns repeat a few amplitudes in turn, or are a Myo's bytes."""
+    if len(emg) < _MIN_COLUMNS:
+        return None
     values = np.nan_to_num(emg[0].stream.values[:_LOOKED_AT, [c.index for c in emg]].astype(float))
     with np.errstate(all="ignore"):
+        if abs(values).max() <= 128 and not (values % 1).any() and not len(emg) % _MYO_CHANNELS:
+            return _MYO_CHANNELS
         levels = np.log(values.std(axis=0))
-        repeating = [
+        repeating = (
             channels
             for channels in range(2, len(emg) // 3)
             if not len(emg) % channels
             and levels.reshape(-1, channels).std(axis=0).mean() < _ALIKE * levels.std()
-        ]
-        are_bytes = abs(values).max() <= 128 and not (values % 1).any()
-    if are_bytes and not len(emg) % _MYO_CHANNELS:
-        repeating = [_MYO_CHANNELS]
-    if repeating:
-        line, samples = f"packed: {{channels: {repeating[0]}}}", len(emg) // repeating[0]
-        found.hints[line] = why = (
-            f"its {len(emg)} columns may be {samples} samples of {repeating[0]} channels, packed "
-            "into each row"
         )
-        found.notes.append(f"{why}: if so, add `{line}` to a manifest")
+        return next(repeating, None)

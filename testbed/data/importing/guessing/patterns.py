@@ -22,7 +22,7 @@ _WORDS_BEFORE = {
     "repetition": "r|rep|repetition|t|trial|take|run",
     "label": "c|class|g|gesture|label|m|mov|movement|motion|grip",
     "part": "block",
-    "channel": "ch|chan|channel|electrode",
+    "channel": "ch|chan|channel|electrode|sensor|muscle",
 }
 _PARTS = {"train", "training", "test", "testing", "validation"}
 _OTHER_SIGNALS = {"imu", "acc", "glove"}

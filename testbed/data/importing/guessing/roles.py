@@ -10,7 +10,12 @@ from testbed.data.importing.guessing.packing import suggest_packing, unpack
 from testbed.data.importing.guessing.rates import check_one_rate, find_rate
 from testbed.data.importing.manifest import CONDITIONS, Manifest
 from testbed.data.importing.time_stamps import usual_step
-from testbed.data.importing.vocabulary import is_other_quantity, is_other_unit, names_condition
+from testbed.data.importing.vocabulary import (
+    is_other_quantity,
+    is_other_unit,
+    names_condition,
+    signal_named,
+)
 from testbed.data.movements import DIGITS
 from testbed.data.units import unit_of
 
@@ -33,6 +38,7 @@ def interpret(contents: Contents, manifest: Manifest | None = None) -> Interpret
     taken = {column for chosen in found.roles.values() for column in chosen}
     free = {c: c.kind for c in columns if c not in taken and len(c.values) > 1}
     free |= dict.fromkeys(_not_in_volts(found, free), "other")
+    free |= dict.fromkeys(_processed_copies(found, free), "other")
     for role in _ROLES:
         if role not in found.roles:
             named = [column for column, kind in free.items() if kind == role]
@@ -77,6 +83,16 @@ def _not_in_volts(found: Interpretation, free: dict[Column, Kind]) -> list[Colum
     return odd
 
 
+def _processed_copies(found: Interpretation, free: dict[Column, Kind]) -> list[Column]:
+    """Such as `EMG1_rms` beside `EMG1`."""
+    signals = {c: signal_named(c.name) for c, kind in free.items() if kind in ("emg", "unknown")}
+    raw = {name for name, is_processed in signals.values() if not is_processed}
+    copies = [c for c, (name, is_processed) in signals.items() if is_processed and name in raw]
+    if copies and "emg" not in found.roles:
+        found.notes.append(f"left out, as a processed copy of another: {listed(_names(copies))}")
+    return copies
+
+
 def _given(
     found: Interpretation, columns: list[Column], role: str, wanted: tuple[str, ...]
 ) -> list[Column]:
@@ -105,6 +121,10 @@ def _unnamed(
     if needs_label and worded:
         roles["label"], needs_label = worded, False
         found.guess("label", f"column {worded[0].name} holds words, so it is taken for the label")
+    trials = {len(column.stream.trial_rows) for column in found.columns}
+    if needs_label and (each := [c for c in unknown if c.name == "y" and len(c.values) in trials]):
+        roles["label"], needs_label, unknown = each, False, [c for c in unknown if c not in each]
+        found.guess("label", "y has a value for each trial, so it is taken for the label")
     if needs_label and (held := _changing_markers(found, markers)):
         roles["label"], needs_label = held, False
     numeric = [column for column in unknown if not column.texts]

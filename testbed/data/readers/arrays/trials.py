@@ -22,6 +22,7 @@ _CHANNEL = re.compile(r"_?(?:(?<![A-Za-z])(?i:ch|chan|channel|electrode)|Ch)_?(\
 _NUMBER = re.compile(r"(?:^|[._ ]|(?<=[A-Za-z]))(\d{1,9})(?=$|\.)")
 _TRIAL = re.compile(r"(trial|rep|repetition|take|epoch|segment)s?[._ ]?\d", re.I)
 _PLAIN_SIGNAL = re.compile(r"(.*\.)?(s?emg|data|signals?|raw|x|)", re.I)
+_SIGNALS = ("emg", "unknown", "repetition")  # By its name, `fist.rep1` is a repetition.
 _PER_TRIAL = ("label", "repetition", "subject")
 
 
@@ -146,7 +147,8 @@ def _stacked(channels: list[list[NDArray[Any]]]) -> list[NDArray[Any]]:
 
 def _by_movement(families: list[_Family], notes: list[str]) -> dict[str, list[Table]]:
     """Variables such as `fist` and `open`, or `cyl_ch1` and `tip_ch1`, whose names are labels."""
-    signals = [f for f in families if _kind(f.stem) in ("emg", "unknown") and len(f.trials[0]) > 1]
+    signals = [f for f in families if _kind(f.stem) in _SIGNALS and len(f.trials[0]) > 1]
+    signals = [f for f in signals if _kind(f.stem) != "repetition" or f.members[1:]]
     words = [re.findall(r"[^\W_]+", family.stem) for family in signals]
     labels = [" ".join(w for w in own if not all(w in other for other in words)) for own in words]
     known = [f for f, label in zip(signals, labels, strict=True) if is_common_movement(label)]
@@ -178,7 +180,7 @@ def _numbered(
 
     def are_trials(family: _Family) -> bool:
         count, (samples, channels) = len(family.trials), family.trials[0].shape
-        is_signal = _kind(family.stem) in ("emg", "unknown", "repetition")
+        is_signal = _kind(family.stem) in _SIGNALS
         is_named = stated or count in labelled or bool(_TRIAL.search(family.members[0]))
         # Numbered vectors are usually channels. Tables that share each label are several grids.
         is_likely = (channels > 1 or family.by_channel) and samples not in labelled

@@ -10,9 +10,11 @@ from testbed.data.importing.vocabulary import kind_of
 from testbed.data.readers.tables.clocks import by_clock, events_beside
 from testbed.data.readers.tables.devices import device_of, stated_rate_hz
 from testbed.data.readers.tables.dialect import Dialect, RowError, detect_dialect
+from testbed.data.readers.tables.lists import unlisted_lines
 from testbed.data.readers.tables.preambles import (
     acqknowledge,
     described,
+    labchart,
     vicon_devices,
     with_channels,
 )
@@ -42,6 +44,8 @@ def read_contents(
     if not packed and (lines := transposed_lines(path, encoding, delimiter, transposed)):
         return read_lines(path, lines, decimal, header, transposed=True)
     head = read_head(path, encoding)
+    if lines := unlisted_lines(path, head, encoding):
+        return read_lines(path, lines, decimal, header, transposed=False)
     if is_log(head) and (log := _log(path, encoding, decimal)):
         return log
     try:
@@ -93,7 +97,7 @@ def _dialect(
     packed: bool = False,
 ) -> Dialect:
     devices = vicon_devices(head)
-    lines, channels = acqknowledge(head) or (devices or head, [])
+    lines, channels = acqknowledge(head) or labchart(head) or (devices or head, [])
     dialect = detect_dialect(path, lines, delimiter, decimal, header, packed)
     return replace(with_channels(dialect, channels), ends_at_blank=devices is not None)
 

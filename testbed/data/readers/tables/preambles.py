@@ -5,16 +5,17 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise, repeat, takewhile
 
 from testbed.data.importing.contents import Kind, Stream
-from testbed.data.readers.tables.cells import is_blank, number
+from testbed.data.readers.tables.cells import is_blank, number, split, trimmed
 from testbed.data.readers.tables.dialect import Dialect
 
 _CHANNEL = re.compile(r"[#%/\s\"]*(?:channel|column|ch|col) ?\d+ ?[:=]\s*(.*)", re.I)
 _UNIT = re.compile(r"\bunits? ?[:=] ?([^,;\"]+)|[\[(]([^])]+)[])]", re.I)
 _VICON_RATE = re.compile(r'"?(\d+(?:[.,]\d+)?)"?[,;\s]*')
 _SAMPLE_PERIOD = re.compile(r"([\d.,]+) *(m|milli|[uµμ]|micro|)sec/sample", re.I)
+_PROPERTY = re.compile(r"\ufeff?\w+=")
 _COUNT = re.compile(r"\d{1,12}( samples)?")
 _ACQKNOWLEDGE_LINES = 8
 _PER_SECOND = {"": 1, "m": 1e3, "milli": 1e3}
@@ -57,6 +58,21 @@ def acqknowledge(head: Sequence[str]) -> tuple[list[str], Channels] | None:
         channels = zip(bare[n + 2 : header : 2], bare[n + 3 : header : 2], rates_hz, strict=True)
         return [*lines, *head[header + 2 :]], list(channels)
     return None
+
+
+def labchart(head: Sequence[str]) -> tuple[list[str], Channels] | None:
+    """LabChart has a row for each property of its channels, such as `ChannelTitle=`."""
+    above = list(takewhile(_PROPERTY.match, head))
+    rows = {key.lower(): cells for key, *cells in (trimmed(split(line, "\t")) for line in above)}
+    interval = re.match(r"(\S+) (m?)s", "".join(rows.get("interval=", ())))
+    if not (
+        interval and (names := rows.get("channeltitle=")) and (step := number(interval[1], None))
+    ):
+        return None
+    units = [cell.rpartition(" ")[2] for cell in rows.get("unitname=") or rows.get("range=", ())]
+    rate_hz = float(f"{_PER_SECOND[interval[2]] / step:.7g}")
+    channels = zip(names, chain(units, repeat("")), repeat(rate_hz))
+    return [*[""] * len(above), *head[len(above) :]], list(channels)
 
 
 def with_channels(dialect: Dialect, channels: Channels) -> Dialect:
