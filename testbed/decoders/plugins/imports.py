@@ -21,6 +21,8 @@ def imports_of(
     waiting = [*_names_in(source, package)]
     while waiting:
         name = waiting.pop()
+        if name.partition(".")[0] == "testbed":  # A clone may lie under `root` too.
+            continue
         stem = root.joinpath(*name.split("."))
         file = next(
             (p for p in (stem / "__init__.py", stem.with_suffix(".py")) if p.is_file()), None

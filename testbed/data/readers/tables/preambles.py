@@ -69,7 +69,7 @@ def labchart(head: Sequence[str]) -> tuple[list[str], Channels] | None:
         interval and (names := rows.get("channeltitle=")) and (step := number(interval[1], None))
     ):
         return None
-    units = [cell.rpartition(" ")[2] for cell in rows.get("unitname=") or rows.get("range=", ())]
+    units = [cell.rpartition(" ")[2] for cell in rows.get("unitname=") or rows.get("range=") or []]
     rate_hz = float(f"{_PER_SECOND[interval[2]] / step:.7g}")
     channels = zip(names, chain(units, repeat("")), repeat(rate_hz))
     return [*[""] * len(above), *head[len(above) :]], list(channels)
