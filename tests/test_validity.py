@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.validity import aalborg, fit, people, predict
+from benchmarks.validity import aalborg, fit, people, predict, three_axis
 from benchmarks.validity.__main__ import main
 from benchmarks.validity.scoreboard import Finding, judge
 from docs.make_reference import MODULES
@@ -67,6 +67,16 @@ def test_the_logs_give_the_scores_that_were_published_with_them(real_data, name)
     found = logs.groupby(people.KEYS)[people.SCORES].mean()
     listed = people.read_scores(folder / "people.csv", study.CONDITION).loc[found.index]
     assert found.to_numpy() == pytest.approx(listed.to_numpy(), abs=0.04)
+
+
+def test_the_three_axis_features_are_the_studys():
+    windows = np.random.default_rng(0).normal(0.2, 1, (3, 8, 40))
+    z = windows - (windows.mean(-1) / windows.std(-1, ddof=1))[..., None]
+    next_z, overall = np.roll(z, -1, 1), abs(windows).mean((1, 2))[:, None]
+    apart = abs(windows - np.roll(windows, -1, 1)).mean(-1)
+    expected = [abs(np.diff(abs(windows))).sum(-1), abs(windows).mean(-1) / overall]
+    expected += [abs(z - next_z).mean(-1), apart, apart / overall, (z * next_z).mean(-1)]
+    assert three_axis.features(windows) == pytest.approx(np.hstack(expected))
 
 
 def test_behaviour_is_measured_from_a_path():

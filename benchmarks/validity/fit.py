@@ -26,17 +26,15 @@ from testbed.decoders import Decoder
 from testbed.envs import Agent, Setup, TargetsEnv
 
 STUDIES = {"aalborg": aalborg, "three-axis": three_axis}
-# What is plausible of a person. Wider ranges gave a user who fidgets inside the target.
-RANGES = {
-    "sight_noise": (0.008, 0.022),
-    "prediction": (0.8, 1.1),
-    "closing_s": (0.4, 1.1),
+RANGES = {  # What is plausible of a person.
+    "sight_noise": (0.006, 0.02),
+    "closing_s": (0.45, 0.85),
     "min_effort": (0.08, 0.2),
-    "max_effort": (0.75, 1),
-    "start_beyond": (0.7, 1.1),
-    "pause_s": (0.2, 0.6),
+    "max_effort": (0.8, 1),
+    "start_beyond": (0.2, 0.8),
+    "reliability": (0.1, 0.5),
     "activation_s": (0.08, 0.3),
-    "pattern_noise": (1.4, 2.8),
+    "pattern_noise": (1.4, 2.6),
 }
 # Each mechanism, and the values that switch it off.
 MECHANISMS = {
@@ -45,6 +43,7 @@ MECHANISMS = {
     "the pause between contractions": {"pause_s": 0.05},
     "practice": {"practice_s": 0},
     "shunning unreliable efforts": {"reliability": 0},
+    "braking": {"closing_s": 0.1},
     "lag of activation": {"activation_s": 0},
     "noise on the pattern": {"pattern_noise": 0},
 }

@@ -11,6 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 import yaml
+from numba import njit
 from scipy.io import loadmat
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
@@ -21,7 +22,7 @@ from testbed.emg import WindowBuffer, cut_windows
 from testbed.errors import InputError
 
 TASK = yaml.safe_load(Path(__file__).with_name("three-axis.yaml").read_text())["task"]
-SCORE, CONDITION, TRIALS = "completion_rate", "test", 64
+SCORE, CONDITION, TRIALS = "completion_rate", "test", 128
 OFFLINE = ("ramp_accuracy",)
 RATE_HZ, CHANNELS, WINDOW, STEP = 200, 8, 40, 20
 MOVEMENTS = [name for axis in TASK["axes"] for name in axis]
@@ -34,7 +35,6 @@ EFFORTS, THRESHOLD = (40, 50, 70), 0.15
 RAMP_UP, HOLD, RAMP_DOWN, RELAXED = 400, 1000, 2000, 2600
 FITTED, PLAYED = 1, 2  # The repetitions that the plateaus and the ramps count as.
 ORDERS = {1: [*range(16)], 3: [*range(7, -1, -1), *range(8, 16)], 4: [*range(8, 16), *range(8)]}
-_NEXT = np.roll(np.arange(CHANNELS), -1)
 
 
 class Classifier(Decoder):
@@ -75,23 +75,25 @@ class Classifier(Decoder):
         return Decision(strengths={MOVEMENTS[label - 1]: speed} if speed > 0 else {})
 
 
+@njit
 def features(windows: np.ndarray) -> np.ndarray:
     """(windows, channels, samples) to six for each channel. `z` lacks brackets, as it did then."""
-    sizes = np.abs(windows)
-    levels, means = sizes.sum(-1) / WINDOW, windows.sum(-1, keepdims=True) / WINDOW
-    overall, centred = levels.sum(1, keepdims=True) / CHANNELS, windows - means
-    spreads = np.sqrt(np.vecdot(centred, centred) / (WINDOW - 1))[..., None]
-    z = windows - means / np.maximum(spreads, 1e-12)
-    apart = np.abs(windows - windows[:, _NEXT]).sum(-1) / WINDOW
-    columns = (
-        np.abs(sizes[..., 1:] - sizes[..., :-1]).sum(-1),
-        levels / overall,
-        np.abs(z - z[:, _NEXT]).sum(-1) / WINDOW,
-        apart,
-        apart / overall,
-        np.vecdot(z, z[:, _NEXT]) / WINDOW,
-    )
-    return np.concatenate(columns, axis=1)
+    found = np.zeros((len(windows), 6, CHANNELS))
+    for row, window in enumerate(windows):
+        overall = np.abs(window).mean()
+        shifts = [x.mean() / max(x.std() * (WINDOW / (WINDOW - 1)) ** 0.5, 1e-12) for x in window]
+        for own in range(CHANNELS):
+            other, length, level, z_apart, apart, product = (own + 1) % CHANNELS, 0, 0, 0, 0, 0
+            for i in range(WINDOW):
+                x, next_x = window[own, i], window[other, i]
+                z, next_z = x - shifts[own], next_x - shifts[other]
+                length += abs(abs(x) - abs(window[own, max(i - 1, 0)]))
+                level += abs(x) / WINDOW
+                z_apart += abs(z - next_z) / WINDOW
+                apart += abs(x - next_x) / WINDOW
+                product += z * next_z / WINDOW
+            found[row, :, own] = length, level / overall, z_apart, apart, apart / overall, product
+    return found.reshape(len(windows), 6 * CHANNELS)
 
 
 def windows_of(recording: Recording) -> tuple[np.ndarray, np.ndarray]:

@@ -27,8 +27,8 @@ Efforts = dict[int, float]  # By movement: its place in the list.
 
 
 class VelocityControl:
-    """It wants a speed in proportion to the gap. It sees late and blurred, and subtracts the travel
-    that it expects of the commands that it has yet to see. It pauses between contractions.
+    """It wants a speed that falls as the gap closes. It sees late and blurred, and subtracts the
+    travel that it expects of the commands that it has yet to see. It pauses between contractions.
 
     Args:
         directions: for each movement, 1 or -1 on each axis that it moves.
@@ -67,11 +67,11 @@ class VelocityControl:
         self._unseen_ticks, self._haste = user.reaction_ticks + self._model.lag_ticks, 1.0
         self._allowances = np.full(length, user.profile.prediction)
         self._allowances[0] += self._model.run_on_ticks
-        self._released: Floats | None = None
+        self._last_way = np.zeros(len(gains))
 
     def keep_on(self, centre: Floats, tolerance: Floats) -> Steps[None]:
-        """Work on the axis that will take longest, or on two if they go together. An axis whose
-        tolerance is infinite is left alone.
+        """Close the gap that will take longest, or two if their movements go together. An axis
+        whose tolerance is infinite is left alone.
         """
         tolerances, sustained = tolerance.tolist(), self.holds_places or not self._grades
         while True:
@@ -126,8 +126,9 @@ class VelocityControl:
     def _wanted(self, gaps: list[float], tolerances: list[float]) -> dict[int, float]:
         """The response that it wants of each movement."""
         profile, held, speeds, times_s = self._profile, self._commands[0], self._speeds, {}
+        # Inside the target, its smallest step could well take it out again.
         if not (self._grades or held) and math.hypot(*map(truediv, gaps, tolerances)) < 1:
-            return {}  # Its smallest step could well take it out again.
+            return {}
         for movement, axis in enumerate(self._axes):
             if (gap := self._signs[movement] * gaps[axis]) <= 0 or tolerances[axis] == math.inf:
                 continue
@@ -137,18 +138,18 @@ class VelocityControl:
                 and not any(self._expected[: self._unseen_ticks, axis].tolist())
             ):
                 top_speed = max(*self._curves[movement].means, 1e-3) * speeds[axis]
-                times_s[movement] = (
-                    gap / top_speed * (profile.switch_ratio if movement in held else 1)
-                )
-        slowest = [*times_s]
-        if len(slowest) > 1:
-            slowest = sorted(times_s, key=times_s.__getitem__, reverse=True)[:2]
-            if not self._model.go_together(self._pair(slowest), self.user.practising):
-                del slowest[1]
-        if held.keys().isdisjoint(slowest) and not self.user.has_rested:
+                times_s[movement] = movement in held, gap / top_speed
+        chosen = sorted(times_s, key=times_s.__getitem__, reverse=True)[:2]
+        if chosen[1:] and not self._model.go_together(self._pair(chosen), self.user.practising):
+            del chosen[1]
+        if held.keys().isdisjoint(chosen) and not self.user.has_rested:
             return {}
-        rate, axes = self._haste / profile.closing_s, self._axes
-        return {one: abs(gaps[axes[one]]) * (rate / speeds[axes[one]]) for one in slowest}
+        # The square root is a steady braking, which begins later for a wider target.
+        rate, axes = self._haste / profile.closing_s, {one: self._axes[one] for one in chosen}
+        return {
+            one: math.sqrt(abs(gaps[axis]) * tolerances[axis]) * rate / speeds[axis]
+            for one, axis in axes.items()
+        }
 
     def _pair(self, movements: Iterable[int]) -> frozenset[str]:
         return frozenset(self._names[movement] for movement in movements)
@@ -207,9 +208,8 @@ class VelocityControl:
         if len(efforts) == 1 or self.holds_places:
             power = math.hypot(*responses) ** 2
             for one, effort in efforts.items():
-                self._curves[one].learn(
-                    effort, signs[one] * responses[axes[one]], power, user.tick_s
-                )
+                along = signs[one] * responses[axes[one]]
+                self._curves[one].learn(effort, along, power, user.tick_s)
         elif efforts:
             expected = self._expected[self._unseen_ticks].tolist()
             if all(expected[axes[one]] for one in efforts):
@@ -217,17 +217,13 @@ class VelocityControl:
                 self._model.learn_pair(self._pair(efforts), kept, user.tick_s)
 
     def _learn_run_on(self, response: Floats) -> None:
-        """From the travel between the end of one contraction and the start of the next."""
-        model, due = self._model, self._unseen_ticks
-        if self._commands[due]:
-            self._released = None
-        elif due + 1 < len(self._commands) and self._commands[due + 1]:
-            last = self._expected[due + 1]
-            self._released = last / max(last.dot(last), 1e-3)
-            model.releases += 1
-        if self._released is not None:
-            model.ticks_run_on += float(response.dot(self._released))
-            self._allowances[0] = self._profile.prediction + model.run_on_ticks
+        """By how much each contraction's travel outlasts it."""
+        model, late = self._model, self.user.reaction_ticks
+        if efforts := self._commands[late]:  # Two at once may fail for another reason.
+            self._last_way = np.sign(self._expected[late]) * (len(efforts) == 1)
+            model.contractions += not self._commands[late + 1]
+        model.ticks_run_on += float((response - self._expected[late]).dot(self._last_way))
+        self._allowances[0] = self._profile.prediction + model.run_on_ticks
 
 
 class PositionControl(VelocityControl):

@@ -10,9 +10,7 @@ from testbed.user.parameters import USUAL_EFFORT, UserProfile
 
 KNOTS = 6
 LONGEST_LAG_S = 1.0
-EVIDENCE_S = (
-    1.0  # An effort, or a pair of movements, is judged once it has been watched for so long.
-)
+EVIDENCE_S = 1.0  # An effort, or a pair of movements, is judged once it is watched for so long.
 FAIR_SHARE = 0.25
 
 
@@ -90,8 +88,8 @@ class ForwardModel:
     pairs: for movements made at once, how long it has watched them, and for how much of that time
         both gave a fair share of what was expected.
     agreement: for each lag in ticks, how well the responses have matched those expected.
-    releases, ticks_run_on: how many contractions it has seen end, and the travel that came after
-        them in all, in ticks of their last speed.
+    contractions, ticks_run_on: how many it has seen, and their travel beyond what it expected, in
+        ticks of full speed.
     answer_s: the soonest that it has seen a contraction answered.
     effects: by movement, how each digit really goes, beside the one that goes farthest.
     """
@@ -99,7 +97,7 @@ class ForwardModel:
     curves: dict[str, ResponseCurve] = field(default_factory=dict)
     pairs: dict[frozenset[str], tuple[float, float]] = field(default_factory=dict)
     agreement: Floats = field(default_factory=lambda: np.zeros(1))
-    releases: int = 0
+    contractions: int = 0
     ticks_run_on: float = 0.0
     answer_s: float = math.inf
     effects: dict[str, Floats] = field(default_factory=dict)
@@ -110,8 +108,8 @@ class ForwardModel:
 
     @property
     def run_on_ticks(self) -> float:
-        """For how much longer than the lag things go on moving when it lets go."""
-        return max(self.ticks_run_on, 0) / (self.releases + 1)
+        """For how much longer than a contraction its motion lasts."""
+        return max(self.ticks_run_on, 0) / (self.contractions + 1)
 
     def go_together(self, pair: frozenset[str], is_curious: bool) -> bool:
         watched_s, worked_s = self.pairs.get(pair, (0, 0))

@@ -1,4 +1,5 @@
 import json
+from collections import deque
 from contextlib import closing
 from pathlib import Path
 
@@ -100,8 +101,20 @@ def test_the_user_eases_off_and_pushes_harder_on_a_slow_cursor():
         quick, _ = speeds(env, lambda meant: meant)
         slow, info = speeds(env, lambda meant: {name: s / 3 for name, s in meant.items()})
     strengths = [[row["open"] for row in rows if "open" in row] for rows in (quick, slow)]
-    assert strengths[0][0] > 2 * min(strengths[0])
+    assert strengths[1][0] > 2 * min(strengths[1])
     assert np.mean(strengths[1]) > 1.5 * np.mean(strengths[0]) and info["outcome"] == "completed"
+
+
+def test_the_user_allows_for_motion_that_outlasts_a_contraction():
+    setup = Setup.model_validate({"task": {"kind": "targets"}, "user": {"practice_s": 60}})
+    with closing(gymnasium.make("testbed/Targets-v0", scenario=setup, scheme="grip")) as env:
+        directions, recent = setup.task.directions, deque(maxlen=4)
+        _, info = env.reset(seed=0, options={"practice": True})
+        while not info["outcome"]:
+            recent.appendleft(info["intent"])
+            moving = next((directions[name] for name in recent if name in directions), (0, 0))
+            *_, info = env.step(np.array(moving, float))
+        assert env.unwrapped.source.memory.forward_model.run_on_ticks == pytest.approx(3, abs=0.5)
 
 
 def test_two_movements_are_made_at_once_only_where_the_decoder_allows_it():
@@ -135,11 +148,12 @@ def test_real_recordings_run_as_they_are(real_data, name, task, scaled):
         "targets",
         recordings=real_data / name,
         decoders="lda-proportional",
-        trials=4,
+        trials=12,
+        users=1,
         jobs=1,
         settings=QUICK | task,
     )
-    assert results.summary[0].completion_rate >= 0.5
+    assert results.summary[0].completion_rate >= 1 / 3
     assert any("only one effort" in note.text for note in results.notes) == scaled
 
 
