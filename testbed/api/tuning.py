@@ -106,8 +106,8 @@ def tune(
             `{"window_s": (0.05, 0.5), "vote": [1, 5]}`.
         budget: how many candidates to try.
         each: find a setting for each person, in place of one for all.
-        trials: for each person and candidate. By default, at least ten for each virtual user in
-            the target test, and two in pick and place.
+        trials: for each person and candidate. By default, 80 in the target test, and 16 in pick and
+            place.
         out: a folder for the search, the winner and the report, or to resume from.
         scenario, recordings, users, seed, user, settings, plugins: as for `simulate`.
         jobs, scheduler, progress, tell: likewise.

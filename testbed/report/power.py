@@ -63,10 +63,12 @@ def power_figure(document: dict[str, Any]) -> "Figure":
     from testbed.report.figures.style import MUTED, new_figure
     from testbed.report.figures.theme import label
 
-    pairs = [(g, pair) for g in document["groups"] for pair in g["pairs"]][:MAX_DRAWN]
+    every = [(g, pair) for g in document["groups"] for pair in g["pairs"]]
+    pairs = every[:MAX_DRAWN]
     columns, people = min(len(pairs), 3), np.arange(3, 201)
     rows, source = -(-len(pairs) // columns), pairs[0][0]["caption"].partition(" [")[0]
     title = f"Predicted power of a study with people. {label(source, 120)}"
+    title += f". The first {MAX_DRAWN} of {len(every)} pairs" * (len(every) > MAX_DRAWN)
     with new_figure(title, max(2.9 * columns, 5), 1.2 + 2.2 * rows) as figure:
         for place, (group, pair) in enumerate(pairs, start=1):
             axes = figure.add_subplot(rows, columns, place)

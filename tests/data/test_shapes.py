@@ -228,8 +228,12 @@ def test_a_row_for_each_value(tmp_path, by_time):
     rows = order.T.ravel() if by_time else order.ravel()
     muscles = np.repeat(["flexor", "extensor"], len(EMG))
     columns = np.tile(TIME_S, 2), muscles, EMG.T.ravel(), np.tile(NAMES[CODES], 2)
-    table(tmp_path / "a.csv", *(own[rows] for own in columns), above="time,muscle,value,label\n")
+    above, cut = "time,muscle,value,label\n", "99,flexor,1,rest\n"
+    table(tmp_path / "a.csv", *(own[rows] for own in columns), above=above, below=cut)
     assert_whole(read(manifest(tmp_path, "a.csv")))
+    table(tmp_path / "a.csv", *(own[rows[rows > 5]] for own in columns), above=above)
+    with pytest.raises(InputError, match="every channel a row"):
+        read(tmp_path / "a.csv")
 
 
 @pytest.mark.parametrize("form", ['"({:g}, {:g})"', "[{:g} {:g}]", '"[[{:g}], [{:g}]]"'])

@@ -340,7 +340,11 @@ def _label_counts(contents: Contents, found: Interpretation) -> Counter[str]:
     if not found.movements or not found.label:
         return Counter(label_key(event.label) for event in contents.events)
     column = found.label
-    begins = np.append(True, column.values[1:] != column.values[:-1])
+    codes = column.values
+    if column.texts:  # `Rest` after `rest` begins no new run.
+        keys = np.unique([*map(label_key, column.texts), ""], return_inverse=True)[1]
+        codes = keys[np.nan_to_num(codes, nan=-1).astype(int)]
+    begins = np.append(True, codes[1:] != codes[:-1])
     lengths = found.clock.trial_rows if found.roles["emg"] else ()
     if len(begins) in (len(lengths), sum(lengths)):  # Trials of one label may follow each other.
         begins[np.cumsum(lengths[:-1], dtype=int) if len(begins) > len(lengths) else ...] = True

@@ -206,7 +206,7 @@ def _whole(path: Path, manifest: Manifest | None) -> Contents:
     }
     own = options.get(module.__name__.rpartition(".")[2], {})
     contents: Contents = module.read_contents(path, **own)
-    return with_label_file(widened(contents), path, given.label_file)
+    return with_label_file(widened(contents, path), path, given.label_file)
 
 
 @lru_cache(maxsize=1)  # Or else it would be read again for each person in it.

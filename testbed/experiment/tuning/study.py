@@ -23,6 +23,7 @@ from testbed.experiment.tuning.search import HEAT, Candidate, Search
 from testbed.experiment.tuning.space import Axis
 
 TUNED, UNTUNED, BY_OFFLINE = "tuned", "untuned", "by offline score"
+SEARCH_USERS = 4  # Practice costs most, and only the test needs enough users for a p value.
 OTHER_USERS = 1_000_003  # Added to the seed in the search, so that the test's users are fresh.
 
 
@@ -82,6 +83,8 @@ def run_study(
     """`advance` is told how many candidates are done. The test counts as one more."""
     _, choice = only_decoder(plan)
     changes = {"decoders": {UNTUNED: choice}, "seed": plan.scenario.seed + OTHER_USERS}
+    if "users" not in plan.scenario.model_fields_set:
+        changes["users"] = SEARCH_USERS
     scenario = plan.scenario.model_copy(update=changes)
     subjects = replace(plan, scenario=scenario, stage="search").subjects()
     with closing(open_workers(jobs, HEAT * plan.total_trials, scheduler)) as workers:
