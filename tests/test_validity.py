@@ -90,7 +90,10 @@ def test_behaviour_is_measured_from_a_path():
 
 def test_the_fit_finds_the_values_that_made_the_people():
     rng, count = np.random.default_rng(0), len(fit.RANGES)
-    slopes, truth = rng.normal(size=(count, 7)), rng.uniform(fit.LOW, fit.HIGH)
+    slopes, truth = (
+        rng.normal(size=(count, 7)),
+        rng.uniform(*np.transpose([*(fit.RANGES | fit.HELD).values()])),
+    )
 
     def measured(values, subject):
         row = {"study": "a", "subject": subject, "condition": 1}

@@ -36,6 +36,8 @@ RANGES = {  # What is plausible of a person.
     "activation_s": (0.08, 0.3),
     "pattern_noise": (1.4, 2.6),
 }
+# The logs hardly tell this one. Any lower, the user fidgets inside the target.
+HELD = {"start_beyond": (0.7, 0.7)}
 # Each mechanism, and the values that switch it off.
 MECHANISMS = {
     "noise in sight": {"sight_noise": 0},
@@ -139,7 +141,8 @@ def best(surfaces: Sequence[Surface], people: pd.DataFrame) -> dict[str, float]:
     def total(values: np.ndarray) -> float:
         return sum(loss(values) for loss in losses) + 0.005 * np.sum(_centred(values) ** 2)
 
-    return _named(minimize(total, (LOW + HIGH) / 2, bounds=[*RANGES.values()]).x.round(3))
+    bounds = [*(RANGES | HELD).values()]
+    return _named(minimize(total, np.mean(bounds, 1), bounds=bounds).x.round(3))
 
 
 def left_out(data: Path, surfaces: Sequence[Surface], rounds: int) -> pd.DataFrame:

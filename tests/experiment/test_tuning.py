@@ -59,6 +59,7 @@ def plugin(tmp_path):
 def test_it_mends_a_bad_start_and_its_files_can_be_used(testbed):
     options = ["--decoder", "lda-proportional", "--set", "decoders.lda-proportional.gain=0.05"]
     options += ["--search", "gain=0.1,1", "--trials", 8, "--jobs", 1, *SET_QUICK, "--out", "out"]
+    options += ["--set", "user.practice_s=20", "--set", "task.time_limit_s=6"]
     finished = testbed("tune", "targets", *options)
     assert "Tuning helped" in " ".join(finished.out.split()) and "simulated user" in finished.out
     document = json.loads(testbed("tune", "targets", *options, "--json").out)

@@ -94,7 +94,7 @@ def test_the_report_says_who_played_and_writes_its_methods(testbed, run):
 
 def test_a_sweep_prints_one_ranking_and_points_to_tune(testbed):
     options = ["--decoder", "ideal", "--decoder", "lda-ramp", "--trials", 2, "--jobs", 1]
-    options += ["--set", "user.practice_s=0", "--sweep", "decoders.lda-ramp.gain=0.01,1"]
+    options += ["--set", "user.practice_s=30", "--sweep", "decoders.lda-ramp.gain=0.01,1"]
     text = testbed("simulate", "targets", *options).out
     assert text.count("Decoder") == text.count("ideal") == 1
     assert text.index("gain=1") < text.index("gain=0.01")
