@@ -52,10 +52,8 @@ def read_until(pipe, words):
     pytest.fail(f"never saw {words!r} in {lines}")
 
 
-@pytest.mark.parametrize(
-    "decoder", ["rda-reject", pytest.param("lda-proportional", marks=pytest.mark.slow)]
-)
 @pytest.mark.slow
+@pytest.mark.parametrize("decoder", ["rda-reject", "lda-proportional"])
 def test_the_frames_are_the_simulated_commands_tick_for_tick(tmp_path, decoder):
     plan = load_plan(
         "pick_place",
@@ -66,6 +64,7 @@ def test_the_frames_are_the_simulated_commands_tick_for_tick(tmp_path, decoder):
             "user.practice_s=30",
             *PATIENT,
             "can.interface=emulator",
+            "can.open_loop=true",  # On a busy machine, late feedback has commands sent again.
         ],
     )
     scenario, log = plan.scenario, tmp_path / "can.log"

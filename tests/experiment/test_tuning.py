@@ -74,7 +74,7 @@ def test_it_mends_a_bad_start_and_its_files_can_be_used(testbed):
         decoders="out/tuned.decoder",
         trials=8,
         jobs=1,
-        settings=QUICK | {"held_out": held_out},
+        settings=QUICK | {"held_out": held_out, "user.practice_s": 20, "task.time_limit_s": 6},
     )
     assert again.summary[0].capped_time_s == document["searches"][0]["held_out"][0]["mean"]
 
