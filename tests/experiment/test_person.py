@@ -108,7 +108,9 @@ def test_the_whole_way_from_a_calibration_to_the_report(testbed, monkeypatch):
     scenario.write_text(
         "recordings: ann.npz\ntrials: 2\nuser: {practice_s: 20}\nparticipant: " + json.dumps(BRIEF)
         + "\ndecoders: {ideal: , lda-adaptive: , slow: {preset: lda-proportional, gain: 0.02}}"
-        + "\ntask: {kind: targets, distances: 0.7, radii: 0.2, dwell_s: 0.3, time_limit_s: 3}"
+        # Slow enough for a move to outlast the reaction time that adapting waits for.
+        + "\ntask: {kind: targets, speed: 0.6, distances: 0.7, radii: 0.2, dwell_s: 0.3,"
+        + " time_limit_s: 4}"
     )  # fmt: skip
     take_turns = person_run.PersonRun._take_turns
 
