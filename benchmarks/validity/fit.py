@@ -27,7 +27,6 @@ from testbed.envs import Agent, Setup, TargetsEnv
 
 STUDIES = {"aalborg": aalborg, "three-axis": three_axis}
 RANGES = {  # What is plausible of a person.
-    "sight_noise": (0.006, 0.02),
     "closing_s": (0.45, 0.85),
     "min_effort": (0.08, 0.2),
     "max_effort": (0.8, 1),
@@ -40,7 +39,6 @@ RANGES = {  # What is plausible of a person.
 HELD = {"start_beyond": (0.7, 0.7)}
 # Each mechanism, and the values that switch it off.
 MECHANISMS = {
-    "noise in sight": {"sight_noise": 0},
     "prediction": {"prediction": 0},
     "the pause between contractions": {"pause_s": 0.05},
     "practice": {"practice_s": 0},

@@ -16,19 +16,16 @@ from testbed.data.recording import REST
 from testbed.user.core import User
 from testbed.user.intent import Intent
 from testbed.user.learning import reward_of
-from testbed.user.noise import slow_noise
 from testbed.user.parameters import USUAL_EFFORT
 from testbed.user.perception import VISIBLE, Steps
 from testbed.user.prediction import LONGEST_LAG_S, ResponseCurve
-
-PRACTICE_GOAL_S = 3.0
 
 Efforts = dict[int, float]  # By movement: its place in the list.
 
 
 class VelocityControl:
-    """It wants a speed that falls as the gap closes. It sees late and blurred, and subtracts the
-    travel that it expects of the commands that it has yet to see. It pauses between contractions.
+    """It wants a speed that falls as the gap closes. It sees late, and subtracts the travel that
+    it expects of the commands that it has yet to see. It pauses between contractions.
 
     Args:
         directions: for each movement, 1 or -1 on each axis that it moves.
@@ -57,8 +54,6 @@ class VelocityControl:
         self._curves = [
             self._model.curves.setdefault(name, ResponseCurve(user.profile)) for name in directions
         ]
-        blur = user.profile.sight_noise * (limits[1] - limits[0])
-        self._noise = slow_noise(user.rng, blur, user.profile.noise_s / user.tick_s)
         # Its latest commands, and the responses that it expected of them: the newest first.
         length = user.reaction_ticks + user.ticks(LONGEST_LAG_S) + 1
         self._commands: deque[Efforts] = deque([{}] * length, maxlen=length)
@@ -116,12 +111,12 @@ class VelocityControl:
 
     def practise(self, rng: np.random.Generator) -> Steps[None]:
         """Make for one place after another, now gently and now briskly."""
-        low, high = self._limits
+        (low, high), hold = self._limits, self.user.ticks(self._profile.hold_s)
         tolerance = np.where(np.isin(range(len(low)), self._axes), (high - low) / 20, np.inf)
         while True:
             centre = low + (high - low) * rng.uniform(0.1, 0.9, len(low))
             self._haste = rng.lognormal()
-            yield from islice(self.keep_on(centre, tolerance), self.user.ticks(PRACTICE_GOAL_S))
+            yield from islice(self.keep_on(centre, tolerance), hold)
 
     def _wanted(self, gaps: list[float], tolerances: list[float]) -> dict[int, float]:
         """The response that it wants of each movement."""
@@ -140,7 +135,9 @@ class VelocityControl:
                 top_speed = max(*self._curves[movement].means, 1e-3) * speeds[axis]
                 times_s[movement] = movement in held, gap / top_speed
         chosen = sorted(times_s, key=times_s.__getitem__, reverse=True)[:2]
-        if chosen[1:] and not self._model.go_together(self._pair(chosen), self.user.practising):
+        if chosen[1:] and not self._model.go_together(
+            self._pair(chosen), profile.try_s, self.user.practising
+        ):
             del chosen[1]
         if held.keys().isdisjoint(chosen) and not self.user.has_rested:
             return {}
@@ -157,9 +154,7 @@ class VelocityControl:
     def _watch(self, centre: Floats) -> Floats:
         """Learn from what it sees. Returns the gaps that it expects to be left."""
         self._learn()
-        gaps: Floats = centre - self._last_seen
-        gaps += next(self._noise)
-        gaps -= self._unseen_travel()
+        gaps: Floats = centre - self._last_seen - self._unseen_travel()
         return gaps
 
     def _unseen_travel(self) -> Floats:

@@ -15,8 +15,6 @@ from testbed.user.noise import Streams
 from testbed.user.parameters import USUAL_EFFORT, UserProfile
 from testbed.user.perception import VISIBLE, Perception, Seen, Steps
 
-CAUSE_S = 0.2  # What the muscles did this long before the hand moved is taken to have moved it.
-
 
 class User(Perception[Seen]):
     """Attributes:
@@ -41,7 +39,8 @@ class User(Perception[Seen]):
         self._held_ticks = 0
         self._streams = Streams(rng)
         self._tried: tuple[str, Floats] | None = None
-        self._rests: deque[int | None] = deque(maxlen=self.reaction_ticks + self.ticks(CAUSE_S))
+        # What the muscles did in the reaction time before the hand moved is taken to have moved it.
+        self._rests: deque[int | None] = deque(maxlen=2 * self.reaction_ticks)
         self._settled: Floats | None = None
 
     def look(self, sight: Seen, stretch: int | None = None) -> None:
@@ -112,7 +111,7 @@ class User(Perception[Seen]):
 
     def _watch(self, settled: Floats) -> None:
         """A hand that moves unasked does so because of the last release, or of the rest."""
-        causes, seen = list(self._rests)[: self.ticks(CAUSE_S)], self.seen.position
+        causes, seen = list(self._rests)[: self.reaction_ticks], self.seen.position
         moved = seen is not settled and bool(np.abs(seen - settled).max() > VISIBLE)
         if moved:
             self._settled = None

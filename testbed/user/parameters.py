@@ -55,7 +55,6 @@ class UserProfile(Settings):
     # Perception and prediction
     reaction_s: float = _row(0.25, (0.05, 5), "assumed", "How late it sees: the median")
     reaction_spread: float = _row(0.15, (0, 1), "assumed", "Its spread between trials")
-    sight_noise: float = _row(0.008, (0, 1), "fitted", "On a place, as a share of the range")
     prediction: float = _row(1, (0, 2), "assumed", "Share of unseen travel that it allows for")
     # Control
     closing_s: float = _row(0.74, (0.1, 10), "fitted", "Time that it allows for closing a gap")
@@ -67,6 +66,7 @@ class UserProfile(Settings):
     pause_s: float = _row(0.33, (0.05, 5), "assumed", "Rests between two contractions")
     # Learning
     practice_s: float = _row(300, (0, 3600), "assumed", "With each decoder, before the trials")
+    hold_s: float = _row(4, (0.1, 60), "assumed", "Keeps each grip or goal of the practice")
     memory_s: float = _row(3, (0.1, 1000), "assumed", "Forgets an effort's effect over this time")
     varies_retries: bool = Field(True, title="assumed", description="Explores within a trial too")
     try_s: float = _row(0.7, (0.1, 60), "assumed", "A try outlasts the quickest answer by this")
@@ -79,7 +79,7 @@ class UserProfile(Settings):
     effort_spread: float = _row(0.05, (0, 1), "assumed", "Noise on a single contraction's effort")
     pattern_noise: float = _row(2.6, (0, 5), "fitted", "On each channel, in the person's spreads")
     steady_noise: float = _row(0.5, (0, 5), "assumed", "Likewise, in rest or a single contraction")
-    noise_s: float = _row(0.5, (0.01, 100), "assumed", "Time constant of those, and of sight's")
+    noise_s: float = _row(0.5, (0.01, 100), "assumed", "Time constant of those three noises")
     # Arm
     fitts_intercept_s: float = _row(0.2, (0.1, 5), "assumed", "Fitts's law of the quickest reach")
     fitts_slope_s: float = _row(0.15, (0, 2), "assumed", "Its slope, for each bit")

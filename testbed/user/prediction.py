@@ -10,7 +10,6 @@ from testbed.user.parameters import USUAL_EFFORT, UserProfile
 
 KNOTS = 6
 LONGEST_LAG_S = 1.0
-EVIDENCE_S = 1.0  # An effort, or a pair of movements, is judged once it is watched for so long.
 FAIR_SHARE = 0.25
 
 
@@ -34,7 +33,7 @@ class ResponseCurve:
         self.watched_s, self._reliable = [0.0] * KNOTS, (0, KNOTS - 1)
         self._total_response, self._total_effort = 1.0, USUAL_EFFORT
         self._memory_s, self._reliability = profile.memory_s, profile.reliability
-        self._tried_s = min(EVIDENCE_S, profile.memory_s)
+        self._tried_s = min(profile.try_s, profile.memory_s)
         # At each knot that it has tried, the share of the power that is steady and the right way.
         self._shares: dict[int, float] = {}
 
@@ -111,12 +110,10 @@ class ForwardModel:
         """For how much longer than a contraction its motion lasts."""
         return max(self.ticks_run_on, 0) / (self.contractions + 1)
 
-    def go_together(self, pair: frozenset[str], is_curious: bool) -> bool:
+    def go_together(self, pair: frozenset[str], try_s: float, is_curious: bool) -> bool:
         watched_s, worked_s = self.pairs.get(pair, (0, 0))
-        if watched_s < EVIDENCE_S:  # It tries two at once when it knows each alone.
-            return is_curious and all(
-                sum(self.curves[name].watched_s) > EVIDENCE_S for name in pair
-            )
+        if watched_s < try_s:  # It tries two at once when it knows each alone.
+            return is_curious and all(sum(self.curves[name].watched_s) > try_s for name in pair)
         return worked_s > watched_s / 2
 
     def learn_pair(self, pair: frozenset[str], kept: float, tick_s: float) -> None:

@@ -18,7 +18,6 @@ from testbed.hand import HandSettings
 from testbed.hand.commands import ROTATOR
 from testbed.hand.grips import Grip
 from testbed.sim.arm import ArmPath
-from testbed.timing import ticks
 from testbed.user.control import VelocityControl
 from testbed.user.core import User
 from testbed.user.perception import VISIBLE, HandSight, Steps, is_quiet
@@ -26,9 +25,6 @@ from testbed.user.steering import OPEN_AND_CLOSED, Goal, Steering
 
 OPEN_CLOSURE = 0.1
 THUMB_ERROR = 0.12  # A thumb that swings this far the wrong way will miss the fingers.
-HOLD_S = 4.0  # In practice, about as long as a carry.
-STOPPED_S = 0.3  # Digits that have not advanced for this long have closed on something.
-FALTERED_S = 1.0  # Short of an object, they have more likely faltered, so a person pushes on.
 
 
 def is_open(sight: HandSight) -> bool:
@@ -107,22 +103,23 @@ class Skill(ABC):
 
     def practise(self, rng: np.random.Generator) -> Steps[None]:
         """Form the task's grips, the worst most often, and see whether each stays."""
-        grips = [name for name in self._needed if name in self.model.grips]
+        user, grips = self.user, [name for name in self._needed if name in self.model.grips]
         while True:
             grip = self._pick(grips, rng)
             if (yield from self.preshape(grip, 0)) and (yield from self.close(grip)):
-                yield from self.user.wait_for(lambda sight: not is_quiet(sight), HOLD_S)
+                yield from user.wait_for(lambda s: not is_quiet(s), user.profile.hold_s)
 
     def _pick(self, movements: Sequence[str], rng: np.random.Generator) -> str:
         needs = 1.1 - np.array([self.user.expects(name) for name in movements])
         return movements[rng.choice(len(needs), p=needs / needs.sum())]
 
     def _pulse(self, movement: str) -> Steps[None]:
+        """A short contraction, and a wait to see what it did."""
         user = self.user
         yield from user.contract(movement)
-        yield from user.wait(min(user.memory.forward_model.answer_s, STOPPED_S) + STOPPED_S)
+        yield from user.wait(user.profile.try_s)
         user.relax()
-        yield from user.wait_ticks(user.reaction_ticks + ticks(STOPPED_S))
+        yield from user.wait(user.profile.pause_s + user.profile.reaction_s)
 
     def _squeeze(self, movement: str, closing: Sequence[int]) -> Steps[bool]:
         """Contract until these digits have closed and then stopped."""
@@ -131,7 +128,7 @@ class Skill(ABC):
         start = best = user.seen.closure[digits].mean()
         waited, swing = 0, user.seen.closure[ROTATOR]
         limit_s, was_short = user.profile.patience_s, False
-        while waited < ticks(limit_s):
+        while waited < user.ticks(limit_s):
             yield
             now = user.seen.closure[digits].mean()
             if (user.seen.closure[ROTATOR] - swing) * digit_actions(movement)[
@@ -145,8 +142,8 @@ class Skill(ABC):
             is_short = bool(props) and not any(prop.force_n for prop in props)
             if was_short and not is_short:  # It feels the touch before it sees the digits move.
                 waited = 0
-            if best > start + 5 * VISIBLE:
-                limit_s = FALTERED_S if is_short else STOPPED_S
+            if best > start + 5 * VISIBLE:  # Digits that stop short of an object have faltered.
+                limit_s = user.profile.reaction_s + is_short * user.profile.try_s
             was_short = is_short
         user.relax()
         firm = user.seen.closure
@@ -186,7 +183,7 @@ class SteeringSkill(Skill):
         while True:
             movement = self._pick(self.steering.movements, rng)
             yield from self.steering.try_out(movement, rng.uniform(0.3, 0.8))
-            yield from self.user.wait(rng.uniform(0, HOLD_S / 4))
+            yield from self.user.wait(rng.uniform(0, self.user.profile.try_s))
 
     def keep_posture(self, goal: Goal) -> Steps[None]:
         """Steer each digit into its band, and back whenever it strays."""

@@ -5,8 +5,6 @@ from testbed.hand.grips import OPEN
 from testbed.user.perception import HandSight, Steps, is_quiet
 from testbed.user.skill import OPEN_CLOSURE, Skill, shape_errors
 
-CO_CONTRACTION_S = 1.0  # If the hand has not switched by then, it will not.
-
 
 class TwoSiteSkill(Skill):
     """Co-contract until the hand takes the right shape; then close and open it directly."""
@@ -33,10 +31,11 @@ class TwoSiteSkill(Skill):
             # Two co-contractions count as one unless the muscles go quiet in between.
             yield from user.wait(user.profile.pause_s * self._pauses)
             yield from user.contract(f"{self._closer}+{OPEN}")
-            limit_s = CO_CONTRACTION_S + user.profile.reaction_s
             switched = yield from user.wait_for(
-                lambda sight: self._shape(sight) not in (before, None), limit_s
+                lambda sight: self._shape(sight) not in (before, None), user.answer_due_s
             )
+            if switched:
+                user.note_answer()
             user.relax()
             user.reward(switched)
             self._pauses = 2 if switched else 3

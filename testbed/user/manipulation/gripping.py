@@ -16,7 +16,6 @@ from testbed.user.skill import Skill
 
 DUCK_M = 0.006
 COMPLIANCE = 0.35  # The share of a push that the arm takes up in a tick.
-LEAD_TICKS = 2  # A correction of the arm is half done after so long.
 BACK, UP = shift(-1, 0), shift(0, 0, 1)
 
 
@@ -108,13 +107,12 @@ class Gripping:
         """
         arm, user, before = self._arm, self._user, self._user.seen.closure
         closing = np.isin(range(len(before)), self._grip.closing)
+        lead = user.reaction_ticks + user.ticks(user.profile.fitts_intercept_s / 2)
         while not user.felt.props[self._name].force_n:
             point_m, seen = self._hold_point(), user.seen.closure
             change = shift(*rotation(*arm.goal[3:]) @ (self._aimed_m - point_m))
             if self._hold.above:
-                ahead = seen + closing * (seen - before).clip(0) * (
-                    user.reaction_ticks + LEAD_TICKS
-                )
+                ahead = seen + closing * (seen - before).clip(0) * lead
                 lowest = arm.goal + change + (self._lowest_m - arm.goal[2] - change[2]) * UP
                 change[2] = self._lowest_m + self._rise_m(lowest, ahead) - arm.goal[2]
                 if user.felt.bumped:

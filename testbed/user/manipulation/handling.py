@@ -84,7 +84,7 @@ class Handling(Gripping):
             yield from self._skill.tighten(self._grip_name)
             self._note_grasp()
         yield from arm.arrive()
-        if (yield from self._user.wait_for(self._is_lifted, 0.5)):
+        if (yield from self._user.wait_for(self._is_lifted, self._user.profile.try_s)):
             return True
         self._user.reward(0)
         if self._is_touched(self._user.felt):

@@ -14,7 +14,6 @@ from testbed.user.perception import HandSight, Steps
 
 FINE_M, COARSE_M = 0.01, 0.05  # Tolerances for Fitts's law.
 BLEND = 0.45  # The share of a reach that is left when the next one begins.
-CORRECTION_S = 0.15
 GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -51,8 +50,8 @@ class Reaching:
         self._path.reach(goal, self._last_reach_s, delay_s)
 
     def correct(self, change: Floats) -> None:
-        """Add a small, quick movement to whatever the arm is doing."""
-        self._path.reach(self.goal + change, CORRECTION_S)
+        """Add a small movement, as quick as any can be, to whatever the arm is doing."""
+        self._path.reach(self.goal + change, self._user.profile.fitts_intercept_s)
 
     def arrive(
         self, early: float = 0.0, touch: Callable[[HandSight], bool] | None = None
