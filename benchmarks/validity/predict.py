@@ -11,7 +11,7 @@ from benchmarks.validity import aalborg
 from benchmarks.validity.people import KEYS, SCORES, agreement
 from benchmarks.validity.sessions import simulate
 
-USERS = 4
+USERS = 8
 
 
 def predict(study: ModuleType, folder: Path, trials: int | None, seed: int) -> pd.DataFrame:

@@ -57,11 +57,11 @@ class UserProfile(Settings):
     reaction_spread: float = _row(0.15, (0, 1), "assumed", "Its spread between trials")
     prediction: float = _row(1, (0, 2), "assumed", "Share of unseen travel that it allows for")
     # Control
-    closing_s: float = _row(0.74, (0.1, 10), "fitted", "Time that it allows for closing a gap")
-    min_effort: float = _row(0.19, (0.01, 1), "fitted", "Least effort, as a share of maximum")
-    max_effort: float = _row(0.99, (0.05, 1), "fitted", "Most effort, likewise")
+    closing_s: float = _row(0.71, (0.1, 10), "fitted", "Time that it allows for closing a gap")
+    min_effort: float = _row(0.13, (0.01, 1), "fitted", "Least effort, as a share of maximum")
+    max_effort: float = _row(0.94, (0.05, 1), "fitted", "Most effort, likewise")
     start_beyond: float = _row(0.7, (0, 2), "assumed", "Corrects beyond this much tolerance")
-    reliability: float = _row(0.14, (0, 1), "fitted", "Shuns efforts less reliable than its best")
+    reliability: float = _row(0.11, (0, 1), "fitted", "Shuns efforts less reliable than its best")
     patience_s: float = _row(2.5, (0.5, 60), "assumed", "Holds a grip that the hand ignores")
     pause_s: float = _row(0.33, (0.05, 5), "assumed", "Rests between two contractions")
     # Learning
@@ -74,7 +74,7 @@ class UserProfile(Settings):
     exploration: float = _row(6, (0, 20), "assumed", "Most change of a channel, in its spreads")
     retry_effort_spread: float = _row(0.2, (0, 1), "assumed", "Of the efforts that it explores")
     # Muscles
-    activation_s: float = _row(0.27, (0, 2), "fitted", "Lag of an effort that it tracks with")
+    activation_s: float = _row(0.24, (0, 2), "fitted", "Lag of an effort that it tracks with")
     switching_s: float = _row(0.05, (0, 2), "assumed", "And of a single contraction")
     effort_spread: float = _row(0.05, (0, 1), "assumed", "Noise on a single contraction's effort")
     pattern_noise: float = _row(2.6, (0, 5), "fitted", "On each channel, in the person's spreads")

@@ -14,7 +14,7 @@ from testbed.report.stats.inference import median_interval
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("power") / "run"
-    decoders = {"lda-proportional": "lda-proportional", "slow": {"preset": "lda-ramp", "gain": 0.3}}
+    decoders = {"lda-proportional": "lda-proportional", "slow": {"preset": "lda-ramp", "gain": 0.1}}
     settings = {"user.practice_s": 0, "held_out": 1, "task.dwell_s": 0.3}
     tb.simulate(
         "targets", decoders=decoders, trials=16, users=4, jobs=1, settings=settings, out=folder
