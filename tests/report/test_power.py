@@ -86,7 +86,7 @@ def test_the_report_says_who_played_and_writes_its_methods(testbed, run):
         "No person took part",
         "synthetic EMG",
         "4 virtual users",
-        "(lda-ramp; gain=0.3)",
+        "(lda-ramp; gain=0.1)",
     ):
         assert words in methods["text"]
     assert ["Fitts" in methods["references"][0], "Simon" in methods["references"][1]] == [True] * 2
