@@ -72,7 +72,8 @@ def people_in(data: Path) -> pd.DataFrame:
 
 def play(session: Session, user: dict[str, Any], trials: int, seed: int) -> list[dict[str, Any]]:
     """One virtual user's practice and trials. Seeds take the folds in turn, each fitted once."""
-    setup, rows = Setup.model_validate({"task": session.task, "user": user}), []
+    setup = Setup.model_validate({"task": session.task, "play": session.play, "user": user})
+    rows = []
     held_out = session.recording.held_out or (1 + seed % 2,)
     with TargetsEnv(setup, replace(session.recording, held_out=held_out)) as env:
         if (key := (session.subject, session.condition, held_out)) not in _fitted:

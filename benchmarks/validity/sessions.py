@@ -19,6 +19,7 @@ class Session:
     condition: the decoder's name, or the test's number.
     task: a scenario's block.
     counted_step_s: what the study's scores take a step to last.
+    play: a scenario's block, where the recording has other days too.
     """
 
     subject: str
@@ -27,6 +28,7 @@ class Session:
     decoder: Decoder
     task: dict[str, Any]
     counted_step_s: float
+    play: dict[str, Any] | None = None
 
     @cached_property
     def settings(self) -> Any:
@@ -52,7 +54,7 @@ def simulate(session: Session, trials: int, **options: Any) -> pd.DataFrame:
         recordings=session.recording,
         decoders={"study": session.decoder},
         trials=trials,
-        settings={"task": session.task, **options.pop("settings", {})},
+        settings={"task": session.task, "play": session.play, **options.pop("settings", {})},
         progress=False,
         **options,
     )

@@ -6,6 +6,8 @@ The data are in MyoMex-master/MyoMex/Data/ of github.com/oliverDam/7semester-cod
 import re
 from collections import deque
 from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,6 +19,8 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from benchmarks.validity.sessions import Session, measures
 from testbed.data import REST, Recording, Take
+from testbed.data.conditions import Selection
+from testbed.data.importing.joining import joined
 from testbed.decoders import Decision, Decoder
 from testbed.emg import WindowBuffer, cut_windows
 from testbed.errors import InputError
@@ -42,11 +46,11 @@ class Classifier(Decoder):
 
     scheme = "proportional"
 
-    def __init__(self, maxima: np.ndarray) -> None:
-        self.maxima = maxima
+    def __init__(self, maxima: np.ndarray, day: Selection) -> None:
+        self.maxima, self.day = maxima, day
 
     def fit(self, recording: Recording) -> Self:
-        windows, labels = windows_of(recording)
+        windows, labels = windows_of(self.day.of(recording))
         lda = LinearDiscriminantAnalysis().fit(features(windows), labels)
         self.weights, self.offsets = lda.coef_.T, lda.intercept_
         levels = np.abs(windows).mean(-1)
@@ -118,20 +122,26 @@ def folders_of(folder: Path) -> dict[str, Path]:
 
 
 def sessions(folder: Path) -> Iterator[Session]:
-    """From the calibration files alone. Test 2 used the first test's."""
+    """From the calibration files alone. Test 2 used the first test's.
+
+    A person's days are one recording, since a single day shows badly how much they vary.
+    """
     for name, own in folders_of(folder).items():
+        days = {Path(f"{name}/Test {test}"): _calibration(own, name, test) for test in ORDERS}
+        recording = replace(joined(days), name=name, held_out=(PLAYED,))
         for test, order in ORDERS.items():
             place, files = f"{name}/Test {test}", own / f"Test {test}"
             maxima = [_read(files, f"MVC{BORROWED_MAXIMA.get(s, s)}", place).mean() for s in FILES]
             listed = TASK["targets"]
             targets = [one | {"at": listed[k]["at"]} for one, k in zip(listed, order, strict=True)]
-            recording, task = _calibration(files, place), TASK | {"targets": targets}
-            step_s = TASK["decision_interval_s"]
-            yield Session(name, test, recording, Classifier(np.array(maxima)), task, step_s)
+            task, step_s = TASK | {"targets": targets}, TASK["decision_interval_s"]
+            decoder = Classifier(np.array(maxima), Selection(day=test))
+            yield Session(name, test, recording, decoder, task, step_s, play={"day": test})
 
 
-def _calibration(folder: Path, place: str) -> Recording:
+def _calibration(own: Path, person: str, test: int) -> Recording:
     """The decoder is fitted on the plateaus, as the study's was. The user plays the ramps."""
+    folder, place = own / f"Test {test}", f"{person}/Test {test}"
     signals = [_read(folder, "EmgRest", place)[1000:4000]]
     at = len(signals[0])
     takes = [Take(REST, FITTED, 0, at, at, at)]
@@ -148,7 +158,8 @@ def _calibration(folder: Path, place: str) -> Recording:
                 Take(f"{name}@{effort}", PLAYED, down, down, relaxed, end),
             ]
             at = end
-    return Recording(place, RATE_HZ, np.concatenate(signals), tuple(takes), held_out=(PLAYED,))
+    dated = tuple(replace(take, day=str(test)) for take in takes)
+    return Recording(place, RATE_HZ, np.concatenate(signals), dated)
 
 
 def _read(folder: Path, name: str, place: str) -> np.ndarray:
@@ -161,9 +172,9 @@ def _read(folder: Path, name: str, place: str) -> np.ndarray:
 
 def offline(session: Session) -> dict[str, float]:
     """Accuracy on the ramps, above a third of their height."""
-    decoder = Classifier(session.decoder.maxima).fit(session.recording.with_repetitions([FITTED]))
+    decoder = copy(session.decoder).fit(session.recording.with_repetitions([FITTED]))
     hits = []
-    for take in session.recording.with_repetitions([PLAYED]).takes:
+    for take in decoder.day.of(session.recording).with_repetitions([PLAYED]).takes:
         third = (take.offset - take.onset) // 3
         begin = take.onset + third * (take.begin < take.onset)
         ends = np.arange(begin + WINDOW, begin + 2 * third + 1, STEP)
@@ -178,7 +189,7 @@ def logged(session: Session, folder: Path) -> Iterator[dict[str, Any]]:
     files = folders_of(folder)[session.subject] / f"Test {session.condition}"
     if not (files / "outputValue2.mat").is_file():
         return
-    place, task = session.recording.name, session.settings
+    place, task = f"{session.subject}/{files.name}", session.settings
     path, completed, times_s = (
         _read(files, n, place) for n in ("outputValue2", "gotIt", "timeDif")
     )
