@@ -138,8 +138,7 @@ class Skill(ABC):
                 user.reward(0)
                 return False
             best, waited = (now, 0) if now > best + VISIBLE else (best, waited + 1)
-            props = user.felt.props.values()
-            is_short = bool(props) and not any(prop.force_n for prop in props)
+            is_short = not any(prop.force_n for prop in user.felt.props.values())
             if was_short and not is_short:  # It feels the touch before it sees the digits move.
                 waited = 0
             if best > start + 5 * VISIBLE:  # Digits that stop short of an object have faltered.
@@ -150,7 +149,8 @@ class Skill(ABC):
         # Letting go can twitch the digits, so see that the grip has lasted.
         yield from user.wait(user.profile.pause_s + user.profile.reaction_s)
         lasted = best > start and user.seen.closure[digits].mean() > best - 5 * VISIBLE
-        user.reward(float(lasted))
+        # Digits that hold nothing and are not half closed have answered too weakly.
+        user.reward(float(lasted * (min(2 * best, 1) if was_short else 1)))
         if best > start and (user.seen.closure < firm - VISIBLE)[digits].any():
             yield from self._pulse(movement)
         user.expect_still()

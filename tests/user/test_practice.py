@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import testbed as tb
+from testbed.decoders import Decision
 from testbed.envs import GripActions, PickPlaceEnv
+from testbed.schemes.two_site.controller import TwoSiteController
 from testbed.user.learning import Memory, reward_of
 from testbed.user.muscles.forearm import SPREADS, USUAL_SPREAD, pattern_spread
 from tests.envs.trials import bundled_setup, fold
@@ -62,6 +64,21 @@ def test_rest_that_moves_the_hand_is_played_less_and_never_not_at_all():
         episode(env, twitchy, practice=True)
         rests = env.unwrapped.memory.rests
     assert 0 < rests[3] < 0.7 < np.median(rests)
+
+
+@pytest.mark.parametrize(("ticks", "is_content"), [(40, True), (3, False)])
+def test_an_empty_hand_that_stops_short_of_closing_is_a_poor_try(ticks, is_content):
+    setup, held = bundled_setup("bottle", user={"practice_s": 60}), [0]
+    controller = TwoSiteController(setup.hand, ["power"])
+
+    def tiring(observation, info):
+        held[0] = (held[0] + 1) * (info["intent"] == "power")
+        drive = (0 < held[0] <= ticks) - (info["intent"] == "open")
+        return controller.step(Decision(drive=drive))
+
+    with PickPlaceEnv(setup, fold(), scheme="two-site") as env:
+        episode(env, tiring, practice=True)
+        assert (env.memory.expected["power"] > 0.7) == is_content
 
 
 def test_failure_widens_the_search_within_bounds_and_success_is_kept():
