@@ -19,8 +19,6 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from benchmarks.validity.sessions import Session, measures
 from testbed.data import REST, Recording, Take
-from testbed.data.conditions import Selection
-from testbed.data.importing.joining import joined
 from testbed.decoders import Decision, Decoder
 from testbed.emg import WindowBuffer, cut_windows
 from testbed.errors import InputError
@@ -46,11 +44,11 @@ class Classifier(Decoder):
 
     scheme = "proportional"
 
-    def __init__(self, maxima: np.ndarray, day: Selection) -> None:
+    def __init__(self, maxima: np.ndarray, day: str) -> None:
         self.maxima, self.day = maxima, day
 
     def fit(self, recording: Recording) -> Self:
-        windows, labels = windows_of(self.day.of(recording))
+        windows, labels = windows_of(_on(self.day, recording))
         lda = LinearDiscriminantAnalysis().fit(features(windows), labels)
         self.weights, self.offsets = lda.coef_.T, lda.intercept_
         levels = np.abs(windows).mean(-1)
@@ -127,21 +125,32 @@ def sessions(folder: Path) -> Iterator[Session]:
     A person's days are one recording, since a single day shows badly how much they vary.
     """
     for name, own in folders_of(folder).items():
-        days = {Path(f"{name}/Test {test}"): _calibration(own, name, test) for test in ORDERS}
-        recording = replace(joined(days), name=name, held_out=(PLAYED,))
+        recording = _calibrations(own, name)
         for test, order in ORDERS.items():
             place, files = f"{name}/Test {test}", own / f"Test {test}"
             maxima = [_read(files, f"MVC{BORROWED_MAXIMA.get(s, s)}", place).mean() for s in FILES]
             listed = TASK["targets"]
             targets = [one | {"at": listed[k]["at"]} for one, k in zip(listed, order, strict=True)]
             task, step_s = TASK | {"targets": targets}, TASK["decision_interval_s"]
-            decoder = Classifier(np.array(maxima), Selection(day=test))
+            decoder = Classifier(np.array(maxima), str(test))
             yield Session(name, test, recording, decoder, task, step_s, play={"day": test})
 
 
-def _calibration(own: Path, person: str, test: int) -> Recording:
+def _on(day: str, recording: Recording) -> Recording:
+    return replace(recording, takes=tuple(take for take in recording.takes if take.day == day))
+
+
+def _calibrations(own: Path, person: str) -> Recording:
+    signals, takes = [], []
+    for test in ORDERS:
+        emg, own_takes = _calibration(own / f"Test {test}", f"{person}/Test {test}")
+        takes += [replace(take.moved(sum(map(len, signals))), day=str(test)) for take in own_takes]
+        signals.append(emg)
+    return Recording(person, RATE_HZ, np.concatenate(signals), tuple(takes), held_out=(PLAYED,))
+
+
+def _calibration(folder: Path, place: str) -> tuple[np.ndarray, list[Take]]:
     """The decoder is fitted on the plateaus, as the study's was. The user plays the ramps."""
-    folder, place = own / f"Test {test}", f"{person}/Test {test}"
     signals = [_read(folder, "EmgRest", place)[1000:4000]]
     at = len(signals[0])
     takes = [Take(REST, FITTED, 0, at, at, at)]
@@ -158,8 +167,7 @@ def _calibration(own: Path, person: str, test: int) -> Recording:
                 Take(f"{name}@{effort}", PLAYED, down, down, relaxed, end),
             ]
             at = end
-    dated = tuple(replace(take, day=str(test)) for take in takes)
-    return Recording(place, RATE_HZ, np.concatenate(signals), dated)
+    return np.concatenate(signals), takes
 
 
 def _read(folder: Path, name: str, place: str) -> np.ndarray:
@@ -174,7 +182,7 @@ def offline(session: Session) -> dict[str, float]:
     """Accuracy on the ramps, above a third of their height."""
     decoder = copy(session.decoder).fit(session.recording.with_repetitions([FITTED]))
     hits = []
-    for take in decoder.day.of(session.recording).with_repetitions([PLAYED]).takes:
+    for take in _on(decoder.day, session.recording).with_repetitions([PLAYED]).takes:
         third = (take.offset - take.onset) // 3
         begin = take.onset + third * (take.begin < take.onset)
         ends = np.arange(begin + WINDOW, begin + 2 * third + 1, STEP)
